@@ -14,9 +14,9 @@ import sympy as sp
 from flint import fmpq, fmpq_mpoly, fmpq_mpoly_ctx, fmpq_poly
 from sympy.core.add import _unevaluated_Add
 from sympy.core.function import AppliedUndef
-from sympy.core.mul import _unevaluated_Mul
 
 from symrel.core.forms import Factors, Held, Terms
+from symrel.core.shortcuts import product_of_powers
 
 
 class TooLarge(Exception):
@@ -142,11 +142,7 @@ class Reader(Generic[Value]):
 def monomial(coefficient: fmpq, variables: Sequence[sp.Expr], powers: Iterable[int]) -> sp.Expr:
     """The coefficient times each variable to its power. A variable may be any expression, such as e^(−a)."""
     used = [(x, int(power)) for x, power in zip(variables, powers, strict=True) if power]
-    if not all(isinstance(x, sp.Symbol | AppliedUndef) for x, _ in used):
-        return sp.Mul(from_flint(coefficient), *(x**power for x, power in used))
-    # Built as SymPy would leave it, without the time that SymPy takes to find that out.
-    factors = [x if power == 1 else sp.Pow(x, power, evaluate=False) for x, power in used]
-    return _unevaluated_Mul(from_flint(coefficient), *factors)
+    return product_of_powers(from_flint(coefficient), used)
 
 
 def expanded(polynomial: fmpq | fmpq_poly | fmpq_mpoly, variables: Sequence[sp.Expr]) -> sp.Expr:

@@ -13,6 +13,7 @@ from symrel.calculus.upright import upright
 from symrel.core.contents import of_kind
 from symrel.core.forms import Bracket, OverRoots, Phi, Power, exponential, is_normal_tail, power
 from symrel.core.rebuilding import rebuild, unhold
+from symrel.core.shortcuts import multiplied
 
 _LARGEST_TO_REARRANGE = 160
 _LARGEST_TO_TIDY = 20 * _LARGEST_TO_REARRANGE
@@ -109,7 +110,7 @@ def merge_powers(expr: sp.Expr, x: sp.Symbol | None = None) -> sp.Expr:
             exponents[base] = exponent - whole
     argument = exponents.pop(sp.E, sp.S.Zero)
     factors = [power(base, _rational_form(exponent)) for base, exponent in exponents.items()]
-    return sp.Mul(number, *factors, _exponential(argument, x))
+    return multiplied(number, *factors, _exponential(argument, x))
 
 
 def _rational_form(exponent: sp.Expr) -> sp.Expr:
@@ -219,7 +220,7 @@ def _lowered(x: sp.Symbol, *factors: sp.Expr) -> sp.Expr:
             if divisor.exp == -1 and not scale.has(x):
                 rest = (factor for factor in factors if factor not in (raised, divisor))
                 return sp.Mul(*rest, scale, raised.base ** (raised.exp - 1))
-    return sp.Mul(*factors)
+    return multiplied(*factors)
 
 
 def _short_exponent(argument: sp.Expr, x: sp.Symbol | None) -> sp.Expr:
@@ -235,9 +236,9 @@ def _short_exponent(argument: sp.Expr, x: sp.Symbol | None) -> sp.Expr:
 
 
 def _power(base: sp.Expr, exponent: sp.Expr) -> sp.Expr:
+    """(2bᵃ)^(1/a) is 2^(1/a)·b."""
     if exponent.is_Float and abs(exponent) < _ROUNDING:
         return sp.S.One
-    """(2bᵃ)^(1/a) is 2^(1/a)·b."""
     if not exponent.is_Integer:
         base = upright(base)
     whole = power(base, exponent)
@@ -254,7 +255,7 @@ def _logarithm(argument: sp.Expr) -> sp.Expr:
 
 
 def _merging(x: sp.Symbol | None) -> Callable[..., sp.Expr]:
-    return lambda *factors: merge_powers(sp.Mul(*factors), x)
+    return lambda *factors: merge_powers(multiplied(*factors), x)
 
 
 def _phi(z: sp.Expr) -> sp.Expr:
@@ -322,7 +323,7 @@ def _exponentials_as_powers(expr: sp.Expr) -> dict[sp.Expr, sp.Expr]:
     groups = defaultdict(list)
     for each in of_kind(expr, sp.exp):
         count, core = each.args[0].as_coeff_Mul(rational=True)
-        groups[sp.sign(count) * core].append(abs(count))
+        groups[-core if count < 0 else core].append(abs(count))
     closed: dict[sp.Expr, sp.Expr] = {}
     for core, counts in sorted(groups.items(), key=lambda group: sp.default_sort_key(group[0])):
         if len(counts) == 1 or core.is_number:

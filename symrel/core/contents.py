@@ -10,8 +10,11 @@ Kind = TypeVar("Kind", bound=sp.Basic)
 
 def of_kind(expr: sp.Basic, *kinds: type[Kind]) -> list[Kind]:
     """The distinct subexpressions that are instances of these classes, as `expr.atoms(*kinds)` has them."""
+    by_class, bases = _contents(expr)
+    if bases.isdisjoint(kinds):
+        return []
     found: list[Any] = []
-    for kind, nodes in _by_class(expr).items():
+    for kind, nodes in by_class.items():
         if issubclass(kind, kinds):
             found += nodes
     return found
@@ -28,7 +31,7 @@ def outermost(expr: sp.Basic, kind: type[Kind]) -> list[Kind]:
     return found
 
 
-@lru_cache(maxsize=4096, typed=True)
+@lru_cache(maxsize=4096)
 def symbols_in(expr: sp.Basic) -> frozenset[sp.Symbol]:
     """`expr.free_symbols`, which SymPy works out anew each time."""
     return frozenset(expr.free_symbols) if of_kind(expr, sp.Symbol) else frozenset()
@@ -39,8 +42,9 @@ def is_costly(expr: sp.Basic) -> bool:
     return bool(of_kind(expr, sp.Integral))
 
 
-@lru_cache(maxsize=1024, typed=True)
-def _by_class(expr: sp.Basic) -> dict[type, dict[sp.Basic, None]]:
+@lru_cache(maxsize=1024)
+def _contents(expr: sp.Basic) -> tuple[dict[type, dict[sp.Basic, None]], frozenset[type]]:
+    """The subexpressions by their classes, and those classes with all their bases."""
     found: dict[type, dict[sp.Basic, None]] = {}
     waiting = [expr]
     while waiting:
@@ -51,4 +55,4 @@ def _by_class(expr: sp.Basic) -> dict[type, dict[sp.Basic, None]]:
         if node not in nodes:
             nodes[node] = None
             waiting += node.args
-    return found
+    return found, frozenset().union(*[kind.__mro__ for kind in found])

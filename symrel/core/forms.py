@@ -8,14 +8,18 @@ from typing import Self
 import sympy as sp
 from sympy.core.symbol import Str
 
+from symrel.core.contents import of_kind
 from symrel.core.errors import InputError
 from symrel.core.high_powers import guard_signs
+from symrel.core.shortcuts import unevaluated_exp
 
 guard_signs()  # here, since all that builds a formula imports this module
 
 LARGEST_EXPONENT = 20_000  # past this, a power of a number is not multiplied out
 _DIGITS_IN_CODE = 30
 _HIGHEST_ROOT = 200  # nor is it tried whether a root of this degree comes out
+
+_SPECIAL_IN_EXPONENT = (sp.log, sp.Float, *map(type, (sp.I, sp.oo, -sp.oo, sp.zoo)))
 
 # The relations that have a greater side, `gts`, and a lesser one, `lts`.
 Inequality = sp.Lt | sp.Le | sp.Gt | sp.Ge
@@ -101,7 +105,7 @@ def power(base: sp.Expr, exponent: sp.Expr) -> sp.Expr:
 def _fractional_power(base: sp.Expr, exponent: sp.Rational) -> sp.Expr:
     coefficient, rest = base.as_coeff_Mul()
     number = abs(coefficient)
-    if coefficient.is_negative:
+    if number != coefficient:
         rest = -rest
     surds = [factor for factor in sp.Mul.make_args(rest) if isinstance(factor, sp.Pow) and _is_surd(factor)]
     if surds:  # such as √10, which are opened too
@@ -132,10 +136,12 @@ def _exact_root(number: sp.Rational, degree: int) -> sp.Rational | None:
 @lru_cache(maxsize=4096)
 def exponential(argument: sp.Expr) -> sp.Expr:
     """e^argument. SymPy would turn a term 1.9·ln 0.35 into a power of its own."""
-    if argument.has(sp.Integral):  # SymPy would compute it, slowly, to look for a special value
-        return sp.exp(argument, evaluate=False)
-    if (argument.is_Mul or argument.is_Add) and not argument.has(sp.log, sp.Float, sp.I, sp.oo, -sp.oo, sp.zoo):
-        return sp.exp(argument, evaluate=False)  # no special value is possible, and looking for one is slow
+    if isinstance(argument, sp.Rational) and argument.p not in (0, argument.q):
+        return unevaluated_exp(argument)
+    if of_kind(argument, sp.Integral):  # SymPy would compute it, slowly, to look for a special value
+        return unevaluated_exp(argument)
+    if (argument.is_Mul or argument.is_Add) and not of_kind(argument, *_SPECIAL_IN_EXPONENT):
+        return unevaluated_exp(argument)  # no special value is possible, and looking for one is slow
     logarithms = []
     powers = []
     for term in sp.Add.make_args(argument):

@@ -27,6 +27,7 @@ from symrel.core.forms import (
     power,
 )
 from symrel.core.operators import Operation
+from symrel.core.shortcuts import added, multiplied
 
 Old = TypeVar("Old", bound=sp.Expr)  # what a value is put in place of: a symbol or a name
 Builder = Callable[..., sp.Basic]  # makes a node from its arguments
@@ -38,7 +39,13 @@ def _remade(node: sp.Basic, args: list[sp.Basic]) -> sp.Basic:
     return _CAREFUL.get(type(node), node.func)(*args)
 
 
-_CAREFUL: dict[type, Builder] = {sp.Pow: power, sp.exp: exponential, sp.Integral: integral}
+_CAREFUL: dict[type, Builder] = {
+    sp.Add: added,
+    sp.Mul: multiplied,
+    sp.Pow: power,
+    sp.exp: exponential,
+    sp.Integral: integral,
+}
 
 
 BINDERS = (sp.Integral, sp.Sum, sp.Product, sp.Limit, sp.Derivative, sp.Subs, Bracket)
@@ -65,11 +72,11 @@ def rebuild(expr: sp.Basic, rules: Mapping[type, Builder]) -> sp.Basic:
 
 
 def _sum(*terms: sp.Expr) -> sp.Expr:
-    return sum(terms[1:], terms[0]) if any(term.is_Matrix for term in terms) else sp.Add(*terms)
+    return sum(terms[1:], terms[0]) if any(term.is_Matrix for term in terms) else added(*terms)
 
 
 def _product(*factors: sp.Expr) -> sp.Expr:
-    return sp.prod(factors) if any(factor.is_Matrix for factor in factors) else sp.Mul(*factors)
+    return sp.prod(factors) if any(factor.is_Matrix for factor in factors) else multiplied(*factors)
 
 
 def _ends(body: sp.Expr, x: sp.Symbol, low: sp.Expr, high: sp.Expr) -> sp.Expr:
@@ -127,7 +134,7 @@ def unhold(expr: sp.Basic) -> sp.Basic:
     return _unheld(expr)
 
 
-@lru_cache(maxsize=4096, typed=True)
+@lru_cache(maxsize=4096)
 def _unheld(expr: sp.Basic) -> sp.Basic:
     return rebuild(expr, _LAYOUT) if of_kind(expr, *_LAYOUT) else expr
 
@@ -138,7 +145,7 @@ def plain(expr: sp.Expr) -> sp.Expr: ...
 def plain(expr: sp.Basic) -> sp.Basic: ...
 def plain(expr: sp.Basic) -> sp.Basic:
     """The same value in SymPy's own classes alone."""
-    return rebuild(expr, _LAYOUT | _NOTATION)
+    return rebuild(expr, _LAYOUT | _NOTATION) if of_kind(expr, *_LAYOUT, *_NOTATION) else expr
 
 
 @overload
@@ -149,12 +156,12 @@ def put(expr: sp.Basic, values: Mapping[Old, sp.Expr | int]) -> sp.Basic:
     """Put values in place of free symbols, all at once."""
     if not values:
         return expr
-    return _put(expr, tuple((old, sp.sympify(new, strict=True)) for old, new in values.items()))
+    return _put(expr, tuple(values.items()))
 
 
-@lru_cache(maxsize=512, typed=True)
-def _put(expr: sp.Basic, pairs: tuple[tuple[sp.Expr, sp.Expr], ...]) -> sp.Basic:
-    values = dict(pairs)
+@lru_cache(maxsize=512)
+def _put(expr: sp.Basic, pairs: tuple[tuple[sp.Expr, sp.Expr | int], ...]) -> sp.Basic:
+    values = {old: sp.sympify(new, strict=True) for old, new in pairs}
     seen: dict[int, sp.Basic] = {}
 
     def visit(node: sp.Basic) -> sp.Basic:

@@ -130,4 +130,5 @@ def walk(steps: tuple[Step, ...]) -> Iterator[Step]:
     """These steps and all below them."""
     for step in steps:
         yield step
-        yield from walk(step.steps)
+        if step.steps:
+            yield from walk(step.steps)

@@ -4,7 +4,7 @@ import gc
 import os
 import threading
 from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import AbstractContextManager, ExitStack, contextmanager
 
 from flint import ctx
 from mpmath import mp
@@ -27,11 +27,25 @@ class _Thread(threading.local):
 _thread = _Thread()
 
 
-@contextmanager
-def precision(digits: int) -> Iterator[None]:
+class _Precision:
+    """It is a class, since a generator would cost more than many a computation inside it."""
+
+    def __init__(self, digits: int) -> None:
+        self._digits = digits
+
+    def __enter__(self) -> None:
+        _LOCK.acquire()
+        self._bits_before = mp.prec
+        mp.dps = self._digits
+
+    def __exit__(self, *_: object) -> None:
+        mp.prec = self._bits_before
+        _LOCK.release()
+
+
+def precision(digits: int) -> AbstractContextManager[None]:
     """Compute with so many digits of mpmath, which keeps one precision for all threads."""
-    with _LOCK, mp.workdps(digits):
-        yield
+    return _Precision(digits)
 
 
 @contextmanager

@@ -20,6 +20,7 @@ from sympy.logic.boolalg import Boolean
 
 from symrel.core.operators import Operation
 from symrel.core.request import Ask
+from symrel.core.shortcuts import multiplied
 from symrel.reading import units
 from symrel.reading.formulas import arithmetic
 from symrel.reading.formulas.cursor import CLOSING, Cursor
@@ -149,7 +150,7 @@ class Grammar(Cursor, ABC):
         number = sp.S.One
         for factor in factors:
             number = arithmetic.bounded(number * factor.as_coeff_Mul()[0])
-        return sp.Mul(*factors)
+        return multiplied(*factors)
 
     def reciprocal(self, divisor: sp.Expr) -> sp.Expr:
         """One over a divisor that is not zero."""

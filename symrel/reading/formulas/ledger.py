@@ -1,14 +1,16 @@
 """What the formulas of one problem have said so far."""
 
-from copy import copy
 from dataclasses import dataclass, field
 
 import sympy as sp
 
+from symrel.core.copies import shallow_copy
 from symrel.core.step import Step
 from symrel.core.symbols import t
 from symrel.reading.formulas.assumptions import Kind, caller_kind
 from symrel.reading.spelling import identity, spelt
+
+_TABLES = (dict, set)
 
 
 @dataclass
@@ -31,7 +33,9 @@ class Ledger:
 
     def copy(self) -> "Ledger":
         """A ledger that can change apart from this one."""
-        return Ledger(**{name: copy(value) for name, value in vars(self).items()})
+        other = shallow_copy(self)
+        vars(other).update({name: table.copy() for name, table in vars(self).items() if isinstance(table, _TABLES)})
+        return other
 
     def knows(self, name: str) -> bool:
         """Whether the name is a parameter already."""

@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Iterable, Mapping
-from copy import copy
 from decimal import Decimal
 from difflib import get_close_matches
 from numbers import Real
@@ -13,6 +12,7 @@ import sympy as sp
 from sympy.core.function import AppliedUndef
 from sympy.logic.boolalg import Boolean
 
+from symrel.core.copies import shallow_copy
 from symrel.core.errors import InputError, located, unknown
 from symrel.core.operators import pasted
 from symrel.core.setting import Setting
@@ -190,7 +190,7 @@ class ParameterReader:
 
     def fork(self) -> Self:
         """A copy whose reading leaves this one as it is."""
-        other = copy(self)
+        other = shallow_copy(self)
         other._ledger = self._ledger.copy()
         other._assumptions = dict(self._assumptions)
         return other
