@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
-from copy import copy
 from dataclasses import replace
 from functools import partial
 
@@ -16,6 +15,7 @@ from symrel.checker.evaluate import evaluate
 from symrel.checker.exact import identical
 from symrel.checker.scope import Scope
 from symrel.core.contents import is_costly, of_kind, symbols_in
+from symrel.core.copies import shallow_copy
 from symrel.core.errors import CheckError, Undecided
 from symrel.core.forms import Samples
 from symrel.core.rebuilding import put
@@ -53,7 +53,7 @@ class Checker:
 
     def fork(self) -> "Checker":
         """A checker that starts from here, and whose later knowledge stays its own."""
-        other = copy(self)
+        other = shallow_copy(self)
         other.scope = self.scope.fork()
         return other
 
@@ -178,7 +178,8 @@ class Checker:
         varies = bool(symbols) or stand_ins > 1 or any(of_kind(side, sp.Indexed) for side in sides)
         # Pieces may all end before ordinary times, and are then tested beside their breakpoints alone.
         in_pieces = bool(of_kind(b, sp.Piecewise))
-        given = self.given if is_costly(a) or is_costly(b) else {}
+        costly = is_costly(a) or is_costly(b)
+        given = self.given if costly else {}
         wanted = max(POINTS, stand_ins)
         decided = 0
         for index in range(wanted + _SPARE_POINTS):
@@ -190,7 +191,7 @@ class Checker:
             scales = sampling.on_each_scale(base, sides, constraints, given) if index < POINTS else [base]
             verdicts = map(agrees, scales)
             # A term may be too small to see on one scale, so closed forms are tried once on all of them.
-            has_value = any(list(verdicts) if index == 0 and not (is_costly(a) or is_costly(b)) else verdicts)
+            has_value = any(list(verdicts) if index == 0 and not costly else verdicts)
             if index == 0 or (in_pieces and not has_value):
                 beside = [agrees(at) for at in sampling.other_times(scales[0], sides, constraints)]
                 has_value = has_value or (in_pieces and any(beside))

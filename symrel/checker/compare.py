@@ -1,5 +1,6 @@
 """Whether two expressions have the same value at one point."""
 
+import math
 from collections.abc import Mapping
 from typing import Any
 
@@ -41,7 +42,7 @@ def difference(a: sp.Expr, b: sp.Expr, point: Point, strictly: float | None = No
     costly = is_costly(a) or is_costly(b)
     if costly and agree_in_floats(a, b, point):
         return None
-    levels, tolerance = _effort(a, b)
+    levels, tolerance = _effort(a, b, costly)
     if strictly is not None and not costly:
         tolerance = strictly
     last_gap = None
@@ -100,9 +101,9 @@ def _real_or_not(expr: sp.Expr, point: Point, digits: int) -> Number:
         return found.value
 
 
-def _effort(a: sp.Expr, b: sp.Expr) -> tuple[tuple[int, ...], float]:
+def _effort(a: sp.Expr, b: sp.Expr, costly: bool) -> tuple[tuple[int, ...], float]:
     """The working digits to try, and the tolerance."""
-    if is_costly(a) or is_costly(b):
+    if costly:
         return _WITH_QUADRATURE, _rounding(a, b) or _COMPUTED
     if of_kind(a, Name, AppliedUndef) or of_kind(b, Name, AppliedUndef):
         return _deepened(_WITH_ORACLES, a, b), _rounding(a, b) or _COMPUTED
@@ -134,7 +135,7 @@ def agree_in_floats(a: sp.Expr, b: sp.Expr, point: Point) -> bool:
         y = evaluate(b, point)
     except Undecided:
         return False
-    if not (mp.isfinite(x) and mp.isfinite(y)):
+    if not (abs(x) < math.inf and abs(y) < math.inf):
         return False
     size = _size(a, b, (x, y), point, None)
     return bool(size and abs(x - y) <= _IN_FLOATS * size)

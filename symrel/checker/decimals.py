@@ -11,6 +11,7 @@ from symrel.core.errors import CheckError, Undecided
 from symrel.core.turns import precision
 
 _TOLERANCE = 1e-16  # no output has more digits than a float
+_USUAL_DIGITS = 30
 _KEPT_DIGITS = 40
 _MOST_DIGITS = 1500
 _SECONDS = 1
@@ -18,6 +19,8 @@ _SECONDS = 1
 
 def confirms(constant: sp.Expr, value: mpf) -> bool:
     """Whether the constant has this value; False if the checker cannot tell. Raises `CheckError` if it has another."""
+    if _agrees(constant, value, _USUAL_DIGITS):
+        return True
     written = sp.Float(value, _KEPT_DIGITS) if value else sp.S.Zero
     try:
         values = difference(constant, written, {}, strictly=_TOLERANCE)
@@ -33,11 +36,19 @@ def confirms(constant: sp.Expr, value: mpf) -> bool:
 
 def _agrees_at_most_digits(constant: sp.Expr, value: mpf) -> bool:
     """Far in a tail, more digits cancel than a step is ever tested with."""
+    try:
+        return within_budget(_SECONDS, lambda: _agrees(constant, value, _MOST_DIGITS))
+    except OutOfTime:
+        return False
+
+
+def _agrees(constant: sp.Expr, value: mpf, digits: int) -> bool:
+    """Whether one evaluation of a closed form confirms the value."""
     if is_costly(constant):
         return False
     try:
-        own = within_budget(_SECONDS, lambda: evaluate(constant, {}, _MOST_DIGITS))
-    except (Undecided, OutOfTime):
+        own = evaluate(constant, {}, digits)
+    except Undecided:
         return False
     with precision(_KEPT_DIGITS):
         return bool(abs(own - value) < _TOLERANCE * abs(value))

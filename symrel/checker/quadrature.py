@@ -108,6 +108,8 @@ def _from_end(f: Function, end: End, side: int, numbers: Arithmetic, precisely: 
     if numbers.precise:
         return lambda distance: beside(f, end, side * distance)
     at = end()
+    if not at and side == 1:
+        return f
     nearest = abs(at) * _NEAREST_IN_FLOATS  # at the end itself the integrand may have no value
 
     def in_floats(distance: float) -> Number:

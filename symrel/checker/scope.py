@@ -1,7 +1,6 @@
 """What the names in a derivation stand for."""
 
 from collections.abc import Callable, Mapping
-from copy import copy
 from typing import NamedTuple, TypeVar
 
 import sympy as sp
@@ -9,6 +8,7 @@ from sympy.core.function import AppliedUndef, UndefinedFunction
 
 from symrel.checker.arithmetic import Number
 from symrel.core.contents import of_kind, symbols_in
+from symrel.core.copies import shallow_copy
 from symrel.core.forms import Samples, Sets
 from symrel.core.rebuilding import put, unhold
 from symrel.core.symbols import Name
@@ -38,7 +38,7 @@ class Scope:
 
     def fork(self) -> "Scope":
         """A copy that learns on its own."""
-        other = copy(self)
+        other = shallow_copy(self)
         other.oracles = dict(self.oracles)
         other._first = dict(self._first)
         other._latest = dict(self._latest)
@@ -76,7 +76,7 @@ class Scope:
             return
         if not self.has(name):
             self._first[key] = _Meaning(arguments, formula)
-        elif _effort(formula) > _effort(self._expand(name)) or of_kind(self._expand(name), Samples):
+        elif _is_better(self._expand(name), than=formula):
             return
         self._latest[key] = _Meaning(arguments, formula)
 
@@ -134,6 +134,12 @@ def _logarithms(expr: sp.Basic, meanings: Mapping[sp.Expr, sp.Basic]) -> dict[sp
         for each, meaning in inside.items()
         if isinstance(meaning, sp.Mul | sp.Product) and of_kind(meaning, sp.Indexed)
     }
+
+
+def _is_better(known: sp.Basic, than: sp.Basic) -> bool:
+    """Whether a name should keep the formula that it has."""
+    is_dearer = bool(of_kind(than, Name, AppliedUndef, sp.Integral)) and _effort(than) > _effort(known)
+    return is_dearer or bool(of_kind(known, Samples))
 
 
 def _effort(formula: sp.Basic) -> tuple[bool, bool]:

@@ -90,7 +90,7 @@ class Law:
 
     def parameters(self) -> set[sp.Symbol]:
         """The symbols other than time, those of its parts included."""
-        own = parameters(sp.Tuple(self.formula, self.low, self.high))
+        own = parameters(self.formula) | parameters(self.low) | parameters(self.high)
         return own.union(*(law.parameters() for _, law in self.parts))
 
     def at_values(self, values: Mapping[sp.Symbol, sp.Expr]) -> "Law":

@@ -44,11 +44,12 @@ class Run:
         work = page.work.fork()
         work.steps[:0] = self._opening
         self._opening = []
-        general = work.fork()
-        new = [ask for ask in asks_in(request.formula) if ask not in self._results]
+        asks = asks_in(request.formula)
+        new = [ask for ask in asks if ask not in self._results]
+        general = work.fork() if len(new) > 1 else None
         for ask in new:
             work = self._find(work, ask, page)
-        founds = {ask: self._results[ask].found for ask in asks_in(request.formula)}
+        founds = {ask: self._results[ask].found for ask in asks}
         if isinstance(request.formula, Ask):
             found = self._results[request.formula].found
             work = self._ending_with(work, request, self._results[request.formula])
@@ -58,7 +59,7 @@ class Run:
             work = self._closed(work, request)
             title = Text("model.title", quantity=work.head)
             dimension = self._dimension(request)
-            if len(new) > 1 and (shorter := self._with_values_last(general, request, founds, work)):
+            if general and (shorter := self._with_values_last(general, request, founds, work)):
                 work = shorter
                 for ask in new:  # their values are not printed, so no later item may quote them
                     del self._results[ask]

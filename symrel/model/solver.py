@@ -2,12 +2,15 @@
 
 from collections.abc import Container, Iterable, Mapping
 from dataclasses import replace
+from functools import cached_property
 
 import sympy as sp
 
 from symrel.core import limits, progress
 from symrel.core.budget import OutOfTime, within_budget
+from symrel.core.contents import symbols_in
 from symrel.core.errors import InputError, located, unknown
+from symrel.core.figures import Figure
 from symrel.core.prose import Block, Text
 from symrel.core.rebuilding import put
 from symrel.core.request import Ask, Request, listed
@@ -84,8 +87,16 @@ class Solver:
                 raise InputError(cause) from None
             if seed is not None:
                 derivations = self._simulated(derivations, setting.given, fixed, seed)
-            solution = Solution(derivations, _statement=self._statement(given, fixed), _figure=self.subject.figure())
+            solution = Solution(derivations, _statement=self._statement(given, fixed), _figure=self._figure)
         return solution._warned([*self._pages.warnings, *warnings])
+
+    @cached_property
+    def _model_in_words(self) -> tuple[Block, ...]:
+        return self.subject.statement()
+
+    @cached_property
+    def _figure(self) -> Figure | None:
+        return self.subject.figure()
 
     def _given(self, reader: Reader, values: Mapping[sp.Symbol, object]) -> Values:
         added = {
@@ -147,7 +158,7 @@ class Solver:
         ]
         equations = tuple(each for each in stated if isinstance(each, sp.Eq))
         inequalities = tuple(each for each in stated if not isinstance(each, sp.Eq))
-        blocks = [*self.subject.statement(), *time_explained([*(each.formula for each in self.requests), *stated])]
+        blocks = [*self._model_in_words, *time_explained([*(each.formula for each in self.requests), *stated])]
         if equations:
             blocks.append(Text("model.known_that", equations=equations))
         if inequalities:
@@ -162,12 +173,12 @@ class Solver:
         for symbol, key in self._reader.given_keys.items():
             if symbol not in known:
                 raise unknown("parameter", symbol.name, _names(known - {t} - set(given)), key)
-        usable = parameters | set(given) | self._arguments | sp.Tuple(*self._equations).free_symbols | {t}
+        usable = parameters | set(given) | self._arguments | {t}
         if self._equations:
-            usable |= sp.Tuple(*given.values()).free_symbols
-        quantities = self.subject.quantities()
+            usable |= sp.Tuple(*self._equations, *given.values()).free_symbols
         for request in requests:
-            for symbol in sorted(request.formula.free_symbols - usable, key=str):
+            for symbol in sorted(symbols_in(request.formula) - usable, key=str):
+                quantities = self.subject.quantities()
                 if request.formula == symbol or (
                     len(symbol.name) > _LONGEST_FREE_NAME and symbol.name not in quantities
                 ):

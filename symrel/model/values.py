@@ -8,7 +8,7 @@ from sympy.core.function import AppliedUndef
 from symrel.calculus.integrals.driver import closes, integrate
 from symrel.calculus.normal import size, tidy
 from symrel.calculus.roots import roots_meet
-from symrel.core.contents import of_kind, symbols_in
+from symrel.core.contents import is_costly, of_kind, symbols_in
 from symrel.core.errors import CheckError
 from symrel.core.forms import Held, OverRoots, Power
 from symrel.core.limits import TERMS
@@ -149,7 +149,7 @@ def _abbreviations(work: Work, formula: sp.Expr) -> list[sp.Expr]:
 def _write(work: Work, name: sp.Expr, values: Values, meanings: Meanings) -> None:
     formula = _branch(work.result(name), values)
     result = at_values(formula, values)
-    if result == formula == work.known(name) and not formula.has(Name, AppliedUndef):
+    if result == formula == work.known(name) and not of_kind(formula, Name, AppliedUndef):
         return
     steadier = steadied(work, formula, meanings)
     shown = size(formula) <= _LARGEST_SHOWN and not formula.is_Symbol and not formula.has(sp.Piecewise)
@@ -162,12 +162,12 @@ def _write(work: Work, name: sp.Expr, values: Values, meanings: Meanings) -> Non
             work.then("put_values", put_held(steadier.formula, values), minor=True)
     except CheckError:  # the name was tested by its first meaning, which the general formula does not keep here
         raise NeedsValues("the general formula does not hold at these values") from None
-    if result.has(Name, AppliedUndef) and not result.has(OverRoots):
+    if of_kind(result, Name, AppliedUndef) and not result.has(OverRoots):
         whole = work.resolved(result)
         result = whole if not whole.free_symbols or size(tidy(whole)) <= size(result) else result
     if not _reads_better(work.current, result):
-        work.then("simplify", unhold(result) if result.has(sp.Integral) else tidy(result))
-    if result.has(sp.Integral) and closes(work, result):
+        work.then("simplify", unhold(result) if is_costly(result) else tidy(result))
+    if is_costly(result) and closes(work, result):
         work.note(Text("model.closes_now"))
         integrate(work)
     work.round()

@@ -225,6 +225,8 @@ def check_part(name: str, part: Part, at: object = None) -> None:
 
 def check_probability(value: sp.Expr, what: str) -> None:
     """Refuse a value that is surely outside [0, 1]."""
+    if isinstance(value, sp.Rational) and 0 <= value.p <= value.q:
+        return
     if not value.is_Symbol and (value.is_negative or (value - 1).is_positive):
         shown = f"{float(value):.12g}" if value.is_number else value
         raise InputError(f"{what} is a probability, so it lies between 0 and 1, but it is {shown}")

@@ -182,6 +182,8 @@ class Solution(_Printable, Sequence[Derivation]):
 
     def _warned(self, warnings: Sequence[InputWarning]) -> "Solution":
         """The same, with these warnings before those that its derivations have."""
+        if not warnings:
+            return self
         derivations = tuple(replace(each, _warnings=distinct(warnings, each._warnings)) for each in self)
         return replace(self, _derivations=derivations)
 

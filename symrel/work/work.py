@@ -2,7 +2,6 @@
 
 from collections.abc import Hashable, Iterator, Mapping
 from contextlib import contextmanager
-from copy import copy
 from dataclasses import replace
 from typing import Any, Generic, TypeVar, Unpack, cast
 
@@ -12,7 +11,8 @@ from sympy.core.function import AppliedUndef, UndefinedFunction
 from symrel.checker.checker import Checker
 from symrel.checker.results import has_no_real_value
 from symrel.checker.scope import Oracle
-from symrel.core.contents import of_kind
+from symrel.core.contents import of_kind, symbols_in
+from symrel.core.copies import shallow_copy
 from symrel.core.errors import CheckError
 from symrel.core.forms import Sets
 from symrel.core.prose import Block, Prose, Table, Text
@@ -303,7 +303,7 @@ class Work:
 
     def fork(self) -> "Work":
         """A copy to try a route on. `adopt` it if the route works."""
-        other = copy(self)
+        other = shallow_copy(self)
         other.checker = self.checker.fork()
         if self._last_scope is self.checker.scope:
             other._last_scope = other.checker.scope
@@ -350,7 +350,7 @@ class Work:
         self.round()
         last = self.steps[-1].after
         is_in_doubt = any(step.check == "unchecked" for step in walk(tuple(self.steps)))
-        lacks_decimal = self.steps[-1].value is None and not last.free_symbols
+        lacks_decimal = self.steps[-1].value is None and not symbols_in(last)
         is_suspect = not isinstance(last, Sets) and (is_in_doubt or lacks_decimal or last.has(sp.I, sp.nan, sp.zoo))
         if is_suspect and has_no_real_value(self._last_scope.resolve(last), self.checker):
             raise CheckError(f"the result {name} is no real number: {str(last)[:300]}")

@@ -17,7 +17,7 @@ def posed(derivation: Derivation, request: Request, found: Mapping[Ask, Found]) 
     """The derivation with the words that ask for it, and with the meaning of a label that later items may use."""
     task = found[request.formula].task if isinstance(request.formula, Ask) else None
     if request.label is None:
-        return replace(derivation, _task=task)
+        return derivation if task is None else replace(derivation, _task=task)
     if task is not None:
         return replace(derivation, _task=Text("model.labelled", label=request.label, title=task))
     if isinstance(request.formula, Ask) and found[request.formula].title.key != "model.title":

@@ -7,6 +7,7 @@ import sympy as sp
 
 from symrel.calculus.signs import Facts
 from symrel.core.chance import Count, Measure, Support, Time, times_in
+from symrel.core.contents import of_kind
 from symrel.core.errors import InputError
 from symrel.core.forms import Inequality, Samples, Terms
 from symrel.core.operators import Operation, pasted
@@ -67,8 +68,8 @@ def derive_at_age(asker: Asking, work: Work, operation: Operation) -> Found:
 def time_explained(formulas: Iterable[sp.Basic]) -> list[Text]:
     """For a statement: what ξ and N stand for, if the questions hold them."""
     whole = sp.Tuple(*formulas)
-    models = {time.model for time in whole.atoms(Time)}
-    counted = sorted({count.model for count in whole.atoms(Count)})
+    models = {time.model for time in of_kind(whole, Time)}
+    counted = sorted({count.model for count in of_kind(whole, Count)})
     texts = [Text("renewal.counted", count=Count.of(t, model)) for model in counted[:1]]
     if models:
         texts.append(Text("events.time" if models == {""} else "models.times", time=Time.of()))
