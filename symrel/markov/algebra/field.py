@@ -10,8 +10,16 @@ import sympy as sp
 from flint import fmpq, fmpq_mpoly
 from mpmath import libmp
 
-from symrel.calculus.flint_bridge import Ratio, Reader, expanded, from_flint, monomial, polynomial_ring
+from symrel.calculus.flint_bridge import (
+    Ratio,
+    Reader,
+    expanded,
+    from_flint,
+    monomial,
+    polynomial_ring,
+)
 from symrel.core.errors import Undecided
+from symrel.core.shortcuts import product_of_powers
 from symrel.numeric.evaluate import evaluate
 from symrel.numeric.polynomials import exact_roots
 from symrel.numeric.sampling import Draws, Range
@@ -69,19 +77,31 @@ class Field:
     def __call__(self, expr: sp.Expr) -> Ratio:
         return self._reader.read(expr)
 
+    def holds(self, expr: sp.Expr) -> bool:
+        """Whether the formula is a rational function of the atoms."""
+        return _atoms(expr) <= set(self.atoms)
+
     def constant(self, number: fmpq | int) -> Ratio:
         """A number as a function."""
         return Ratio.whole(self.ring.constant(number))
 
     def total(self, terms: Iterable[Ratio]) -> Ratio:
         """The sum, which is zero for no terms."""
-        return sum((term for term in terms if term), self.zero)
+        nonzero = [term for term in terms if term]
+        return sum(nonzero[1:], nonzero[0]) if nonzero else self.zero
 
     def factors(self, polynomial: fmpq_mpoly) -> Factored:
         """Each factor is turned the way in which it is positive: 1 − c, not c − 1."""
+        if polynomial.is_constant():
+            return Factored(polynomial.leading_coefficient() if polynomial else fmpq(0), [])
+        lead = polynomial.leading_coefficient()
+        content, powers = self._monic_factors(polynomial / lead)
+        return Factored(lead * content, powers)
+
+    def _monic_factors(self, polynomial: fmpq_mpoly) -> Factored:
         key = str(polynomial)
         if key not in self._factored:
-            content, irreducible = polynomial.factor()
+            content, irreducible = _irreducible(polynomial)
             powers = []
             for factor, power in irreducible:
                 turn = -1 if _is_in_atoms(factor) and self._sign(factor) == -1 else 1
@@ -111,9 +131,9 @@ class Field:
 
         top = self.factors(value.top)
         bottom = self.factors(value.bottom)
-        above = [written(factor) ** power for factor, power in top.powers]
-        below = [written(factor) ** -power for factor, power in bottom.powers]
-        return sp.Mul(from_flint(top.content / bottom.content), *above, *below)
+        above = [(written(factor), power) for factor, power in top.powers]
+        below = [(written(factor), -power) for factor, power in bottom.powers]
+        return product_of_powers(from_flint(top.content / bottom.content), above + below)
 
     def in_powers(self, value: Ratio, place: int, x: sp.Expr) -> sp.Expr:
         """A polynomial in s or v, with each power of it once."""
@@ -240,6 +260,14 @@ class Field:
             side = plus if number > 0 else minus
             side.append(monomial(abs(number), self.atoms, powers[_FIRST_ATOM:]))
         return sp.Add(*plus), sp.Add(*minus)
+
+
+def _irreducible(monic: fmpq_mpoly) -> Factored:
+    """FLINT takes its time even over a single term."""
+    if len(monic) > 1:
+        return Factored(*monic.factor())
+    powers = zip(monic.context().gens(), monic.degrees(), strict=True)
+    return Factored(fmpq(1), [(variable, power) for variable, power in powers if power])
 
 
 def _is_in_atoms(polynomial: fmpq_mpoly) -> bool:

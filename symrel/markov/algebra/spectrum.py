@@ -7,7 +7,6 @@ t^k/k! e^(vt), or for C(n, k) v^(n−k).
 from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
-from math import factorial
 
 import sympy as sp
 from flint import ctx, fmpq, fmpq_mpoly
@@ -44,6 +43,12 @@ class Pole:
         if self.degree == 1:
             return -self.monic.coefficients(S)[0]
         return Ratio.whole(self.factor.context().gen(V))
+
+    @cached_property
+    def cofactor(self) -> Ratio:
+        """The factor over s − v."""
+        factor = Ratio.whole(self.factor)
+        return (factor - factor.at(S, self.root)) / (Ratio.whole(self.factor.context().gen(S)) - self.root)
 
 
 # For each pole, the numerators over s − v, (s − v)², …
@@ -137,10 +142,8 @@ class Spectrum:
             rest = quotient
         if not order:
             return []
-        factor = Ratio.whole(pole.factor)
-        cofactor = (factor - factor.at(S, pole.root)) / (self.field.s - pole.root)
         above = _taylor(Ratio.whole(transform.top), pole.root, order)
-        below = _taylor(Ratio.whole(rest) * cofactor**order, pole.root, order)
+        below = _taylor(Ratio.whole(rest) * pole.cofactor**order, pole.root, order)
         series: list[Ratio] = []
         for k in range(order):
             series.append((above[k] - self.field.total(below[k - j] * series[j] for j in range(k))) / below[0])
@@ -162,8 +165,9 @@ class Spectrum:
 def _taylor(polynomial: Ratio, point: Ratio, count: int) -> list[Ratio]:
     coefficients = []
     for k in range(count):
-        coefficients.append(polynomial.at(S, point) / factorial(k))
-        polynomial = Ratio.of(polynomial.top.derivative(S), polynomial.bottom)
+        if k:
+            polynomial = Ratio.of(polynomial.top.derivative(S), polynomial.bottom) / k
+        coefficients.append(polynomial.at(S, point))
     return coefficients
 
 

@@ -11,6 +11,7 @@ from symrel.calculus.normal import size
 from symrel.core.prose import Text
 from symrel.core.step import Step
 from symrel.core.symbols import Name
+from symrel.markov.algebra.field import Field
 from symrel.markov.algebra.spectrum import Pole, Spectrum
 from symrel.markov.rules.equations import scaled, total
 from symrel.markov.rules.process import BY_HAND, Process
@@ -138,7 +139,7 @@ def write_rows(work: Work, process: Process, equations: Sequence[Equation]) -> N
         candidates = [unknown for unknown in reversed(list(pivot.weights)) if unknown not in found]
         unknown = min(candidates, key=lambda each: size(pivot.weights[each]))
         before = [each for each in coupled if each is not pivot]
-        after = [_without(each, unknown, pivot) for each in before]
+        after = [_without(each, unknown, pivot, process.field) for each in before]
         if not is_by_hand(process, [weight for each in after for weight in each.weights.values()]):
             return
         work.say(Text("working.eliminate", unknown=unknown))
@@ -164,22 +165,28 @@ def _state(work: Work, process: Process, equations: Sequence[Equation]) -> None:
 
 
 def _state_solved(work: Work, process: Process, equation: Equation, unknown: sp.Expr) -> None:
+    field = process.field
     own = equation.weights[unknown]
-    others = (scaled(_tidied(-weight / own), other) for other, weight in equation.weights.items() if other != unknown)
-    solved = sp.Eq(unknown, total([_tidied(equation.right / own), *others]), evaluate=False)
+    others = (
+        scaled(_tidied(-weight / own, field), other) for other, weight in equation.weights.items() if other != unknown
+    )
+    solved = sp.Eq(unknown, total([_tidied(equation.right / own, field), *others]), evaluate=False)
     work.stand_apart()
     work.state("rearrange", solved, witness=witnesses.balanced(process.reference))
 
 
-def _without(equation: Equation, unknown: sp.Expr, pivot: Equation) -> Equation:
+def _without(equation: Equation, unknown: sp.Expr, pivot: Equation, field: Field) -> Equation:
     """The equation with the unknown replaced by what the pivot makes it."""
     if unknown not in equation.weights:
         return equation
     share = equation.weights[unknown] / pivot.weights[unknown]
     others = sorted({*equation.weights, *pivot.weights} - {unknown}, key=str)
-    weights = [_tidied(equation.weights.get(other, 0) - share * pivot.weights.get(other, 0)) for other in others]
-    return Equation.of(others, weights, _tidied(equation.right - share * pivot.right))
+    weights = [equation.weights.get(other, 0) - share * pivot.weights.get(other, 0) for other in others]
+    right = equation.right - share * pivot.right
+    return Equation.of(others, [_tidied(weight, field) for weight in weights], _tidied(right, field))
 
 
-def _tidied(weight: sp.Expr) -> sp.Expr:
-    return sp.expand(sp.radsimp(weight)) if weight.is_number else sp.factor(weight)
+def _tidied(weight: sp.Expr, field: Field) -> sp.Expr:
+    if weight.is_number:
+        return sp.expand(sp.radsimp(weight))
+    return field.expr(field(weight)) if field.holds(weight) else sp.factor(weight)

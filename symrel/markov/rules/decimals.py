@@ -6,6 +6,7 @@ from contextlib import suppress
 import sympy as sp
 
 from symrel.calculus.normal import size
+from symrel.core.contents import symbols_in
 from symrel.core.errors import CheckError
 from symrel.core.forms import OverRoots
 from symrel.core.prose import Text
@@ -33,7 +34,7 @@ def note(work: Work, name: sp.Expr, value: sp.Basic) -> None:
     if not just_written or not isinstance(value, sp.Expr) or value.is_Matrix:
         return
     formula = work.resolved(value)
-    if formula.free_symbols != {t} or not _has_roots(formula) or size(formula) > _LARGEST:
+    if symbols_in(formula) != {t} or not _has_roots(formula) or size(formula) > _LARGEST:
         return
     try:
         terms = _terms(formula)

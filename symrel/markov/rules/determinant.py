@@ -26,7 +26,7 @@ def write_characteristic(work: Work, process: Process, spectrum: Spectrum) -> No
     v = process.v
     poles = reversed(spectrum.poles)
     factored = product_of(*(process.field.in_powers(pole.monic, S, v) ** pole.multiplicity for pole in poles))
-    matrix = square(len(chain), lambda i, j: v * int(i == j) - entry(chain, i, j))
+    matrix = square(len(chain), lambda i, j: v - entry(chain, i, j) if i == j else -entry(chain, i, j))
     whole = sp.Determinant(matrix)
     witness = witnesses.characteristic(process.reference, v)
     work.say(Text("markov.characteristic", matrix=process.matrix))

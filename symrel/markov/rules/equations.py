@@ -1,7 +1,7 @@
 """From the transitions to the equations of the state probabilities, and their matrix."""
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from functools import partial
+from functools import lru_cache, partial
 
 import sympy as sp
 from sympy.core.function import AppliedUndef
@@ -9,6 +9,7 @@ from sympy.core.function import AppliedUndef
 from symrel.core.forms import Factors, Terms
 from symrel.core.prose import Text
 from symrel.core.rule_names import Rule
+from symrel.core.shortcuts import unevaluated_exp
 from symrel.core.symbols import Name, function, t
 from symrel.lifetime import definitions
 from symrel.markov.chain import Chain
@@ -104,6 +105,7 @@ def terms_of(expr: sp.Expr) -> tuple[sp.Expr, ...]:
     return expr.args if isinstance(expr, Terms) else (expr,)
 
 
+@lru_cache(maxsize=256)
 def exponential(rate: sp.Expr) -> sp.Expr:
     """e^(−2(λ + μ)t) rather than e^((−2λ − 2μ)t)."""
     number: sp.Expr
@@ -111,7 +113,7 @@ def exponential(rate: sp.Expr) -> sp.Expr:
     if all(term.could_extract_minus_sign() for term in sp.Add.make_args(rest)):
         number = -number
         rest = -rest
-    return sp.S.One if rate == 0 else sp.exp(sp.Mul(number, rest, t), evaluate=False)
+    return sp.S.One if rate == 0 else unevaluated_exp(sp.Mul(number, rest, t))
 
 
 def column(entries: Sequence[sp.Expr]) -> sp.ImmutableMatrix:

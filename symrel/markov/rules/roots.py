@@ -14,6 +14,7 @@ from flint import fmpq_mpoly
 from symrel.calculus.flint_bridge import Ratio
 from symrel.core.forms import Factors, Held, OverRoots, Terms
 from symrel.core.prose import Text
+from symrel.core.shortcuts import times_growth
 from symrel.core.step import Step
 from symrel.core.symbols import Name, function
 from symrel.markov.algebra.field import S, V
@@ -97,7 +98,7 @@ class Roots:
             return [self.field.expr(top) * self._ways(k) * self._power(k) for k, top in enumerate(numerators)]
         powers = self._in_time(numerators)
         return [
-            self.gathered(self._polynomial(map(branch.write, powers)) * self.growth(branch.root))
+            self.gathered(times_growth(self._polynomial(map(branch.write, powers)), self.growth(branch.root)))
             for branch in self.branches
         ]
 

@@ -135,8 +135,7 @@ def solution(reference: Reference, time: sp.Expr) -> Witness:
             return [mp.inf if time == sp.oo else trial.number(time)]
         if reference.chain.discrete:
             return [mp.mpf(steps) for steps in _TRIED_STEPS]
-        slowest = min(map(abs, trial.sample.rates.values()), default=mp.one)
-        return [1 / trial.scale, 1 / slowest]
+        return [1 / trial.sample.fastest, 1 / trial.sample.slowest]
 
     def test(step: Step, trial: Trial) -> None:
         for moment in moments(trial):

@@ -6,6 +6,7 @@ every state killed at a small rate, so no analysis of the graph enters.
 
 import math
 from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
+from functools import cached_property
 from typing import Any, TypeVar
 
 import sympy as sp
@@ -54,6 +55,22 @@ class Sample:
         self._start = {i: _ball(share) for i, share in self.start.items()}
         self._depth = chain.depth
         self._results: dict[Hashable, Any] = {}
+        self.values: dict[sp.Basic, Any] = {}  # of the formulas in the parameters that witnesses have needed
+
+    @cached_property
+    def fastest(self) -> mpf:
+        """The largest rate."""
+        return max(map(abs, self.rates.values()), default=mp.one)
+
+    @cached_property
+    def slowest(self) -> mpf:
+        """The smallest rate that is not zero."""
+        return min(map(abs, self.rates.values()), default=mp.one)
+
+    @cached_property
+    def orders(self) -> int:
+        """Of magnitude between these two."""
+        return int(mp.log10(self.fastest / self.slowest))
 
     def moved(self, vector: list[mpf]) -> list[mpf]:
         """The intensity matrix, or in discrete time the probability matrix, times a vector."""

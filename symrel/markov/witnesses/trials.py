@@ -1,12 +1,12 @@
 """Formulas with vectors and matrices in them, at sample values. The checker's evaluator gives every scalar."""
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from functools import cache, lru_cache, reduce
+from functools import cache, cached_property, reduce
 from itertools import zip_longest
 from typing import TypeAlias
 
 import sympy as sp
-from flint import acb, acb_mat, ctx
+from flint import acb_mat, ctx
 from mpmath import mp, mpc, mpf
 from sympy.core.function import AppliedUndef
 
@@ -14,11 +14,12 @@ from symrel.checker.arithmetic import PRECISE, Number
 from symrel.checker.checker import Checker, Refuted
 from symrel.checker.evaluate import compiled
 from symrel.checker.polynomials import polynomial_roots
+from symrel.core.contents import of_kind, symbols_in
 from symrel.core.forms import Factors, Held, OverRoots, Terms
 from symrel.core.step import Check, Step, Witness
 from symrel.core.symbols import Name
 from symrel.core.turns import precision
-from symrel.markov.witnesses.oracles import Reference, Sample, middle
+from symrel.markov.witnesses.oracles import Reference, middle
 from symrel.numeric.sampling import NEAR_ONE, Draws
 
 _DIGITS = 90
@@ -26,7 +27,7 @@ _ORDERS_OF_RATES = 15  # of magnitude between the slowest and the fastest, that 
 _TOLERANCE = 1e-40
 _POINTS = 2
 
-_NOT_PLAIN = (Name, AppliedUndef, OverRoots, sp.ImmutableMatrix)
+_NAMED = (Name, AppliedUndef, OverRoots)  # a sum over roots may name its polynomial
 
 Rows: TypeAlias = list[list[Number]]
 Value: TypeAlias = Number | list[Number] | Rows
@@ -48,7 +49,12 @@ class Trial:
         self.at: dict[sp.Basic, Number] = {symbol: compiled(value, PRECISE)({}) for symbol, value in point.items()}
         self.sample = reference.at(self._scalar)
         self._resolved = resolved
-        self._draws = Draws(seed)
+        self._seed = seed
+        self._parameters = frozenset(reference.chain.parameters)
+
+    @cached_property
+    def _draws(self) -> Draws:
+        return Draws(self._seed)
 
     def draw(self) -> mpf:
         """A seeded number near one."""
@@ -61,7 +67,7 @@ class Trial:
     @property
     def scale(self) -> mpf:
         """The largest rate."""
-        return max(map(abs, self.sample.rates.values()), default=mp.one)
+        return self.sample.fastest
 
     def _scalar(self, expr: sp.Basic) -> Number:
         return compiled(expr, PRECISE)(self.at)
@@ -80,14 +86,23 @@ class Trial:
         return value
 
     def value(self, expr: sp.Basic) -> Value:
-        """A number, or a matrix as rows."""
+        """A number, or a matrix as rows. What holds parameters alone is kept, since later steps have it again."""
         if not expr.is_Matrix and expr in self.at:
             return self.at[expr]
+        known = self.sample.values
+        if expr not in known:
+            value = self._computed(expr)
+            if of_kind(expr, *_NAMED) or not symbols_in(expr) <= self._parameters:
+                return value
+            known[expr] = value
+        return known[expr]
+
+    def _computed(self, expr: sp.Basic) -> Value:
         if isinstance(expr, sp.Transpose):
             return [list(column) for column in zip(*self._rows(expr.args[0]), strict=True)]
         if isinstance(expr, sp.MatrixBase):
             return [[self.number(entry) for entry in row] for row in expr.tolist()]
-        if _is_plain(expr):
+        if not of_kind(expr, *_NAMED, sp.ImmutableMatrix):
             return self._scalar(expr)
         if isinstance(expr, Terms | Held | sp.Add):
             return reduce(_plus, map(self.value, expr.args))
@@ -138,12 +153,6 @@ class Trial:
         return rows
 
 
-@lru_cache(maxsize=4096)
-def _is_plain(expr: sp.Basic) -> bool:
-    """Whether it is a scalar with no name in it."""
-    return not isinstance(expr, _NOT_PLAIN) and all(map(_is_plain, expr.args))
-
-
 def _convolved(first: Sequence[mpf], second: Sequence[mpf]) -> list[mpf]:
     product = [mp.zero] * (len(first) + len(second) - 1)
     for i, a in enumerate(first):
@@ -173,7 +182,7 @@ def _times(a: Value, b: Value) -> Value:
 def determinant(rows: Rows) -> mpc:
     """Of a square matrix of numbers."""
     with ctx.workprec(2 * mp.prec):
-        value = acb_mat([[acb(mp.re(entry), mp.im(entry)) for entry in row] for row in rows]).det()
+        value = acb_mat(rows).det()
     return mp.mpc(middle(value.real), middle(value.imag))
 
 
@@ -188,17 +197,10 @@ def agree(value: Value, wanted: Value, floor: mpf | int = 0) -> None:
     right_entries = flat(wanted)
     if len(entries) != len(right_entries):
         raise Refuted("the shapes differ")
-    size = max(floor, *map(abs, right_entries))
+    allowed = _TOLERANCE * max(floor, *map(abs, right_entries))
     for entry, right in zip(entries, right_entries, strict=True):
-        if not abs(entry - right) <= _TOLERANCE * size:
+        if not abs(entry - right) <= allowed:
             raise Refuted(f"{mp.nstr(entry, 12)} against {mp.nstr(right, 12)}")
-
-
-def _digits_for(sample: Sample) -> int:
-    """The further apart the rates are, the more digits cancel in the eigenvalues."""
-    rates = [abs(rate) for rate in sample.rates.values()] or [mp.one]
-    orders = int(mp.log10(max(rates) / min(rates)))
-    return _DIGITS * (1 + orders // _ORDERS_OF_RATES)
 
 
 def tried(reference: Reference, test: Callable[[Step, Trial], None]) -> Witness:
@@ -209,9 +211,11 @@ def tried(reference: Reference, test: Callable[[Step, Trial], None]) -> Witness:
         resolved = cache(checker.scope.resolve)
         for seed, point in enumerate(points):
             with precision(_DIGITS):
-                digits = _digits_for(Trial(reference, resolved, point, seed).sample)
+                trial = Trial(reference, resolved, point, seed)
+            # The further apart the rates are, the more digits cancel in the eigenvalues.
+            digits = _DIGITS * (1 + trial.sample.orders // _ORDERS_OF_RATES)
             with precision(digits):
-                test(step, Trial(reference, resolved, point, seed))
+                test(step, trial if digits == _DIGITS else Trial(reference, resolved, point, seed))
         return "numeric" if points else "unchecked"
 
     return witness
