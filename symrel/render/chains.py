@@ -1,8 +1,7 @@
 """A step as links of a chain: its box, its right side and its decimal, each behind = or ≈."""
 
 import re
-from dataclasses import replace
-from typing import TypeVar
+from typing import NamedTuple, TypeVar
 
 import mpmath
 import sympy as sp
@@ -96,19 +95,7 @@ def step_links(step: Step, printer: Printer, last: str, rounded: bool, exact: sp
     Afterwards `printer.rounded` says whether the chain now ends with something rounded.
     """
     links = [] if step.box is None else [Link("=", _box(step.box, printer))]
-    carried = printer.carried if exact is None else {}  # a result has the chosen digits
-    with printer.state(carried=carried if step.after.is_Number else printer.carried):
-        tex = printer.formula(step.after)
-    is_rounded = printer.rounded
-    with printer.state(carried=carried):
-        decimal = _decimal(step.value, step.after if exact is None else exact, printer)
-    is_numeral = not is_rounded and bool(_NUMERAL.fullmatch(tex))
-    if is_numeral and exact is None:
-        decimal = None  # later lines take the number as it stands
-    if decimal is not None and (is_numeral or _says_less(step, tex, is_rounded, printer)):
-        tex = decimal.tex
-        is_rounded = decimal.sign == APPROX
-        decimal = None
+    tex, is_rounded, decimal = _right_side(step, printer, exact)
     sign = SIGNS[step.relation]
     if sign == "=" and (rounded or is_rounded):
         sign = APPROX
@@ -117,10 +104,37 @@ def step_links(step: Step, printer: Printer, last: str, rounded: bool, exact: sp
     if not says_nothing:
         links.append(Link(sign, tex, unchecked=unchecked))
     if decimal is not None and decimal.tex != tex:
-        links.append(replace(decimal, sign=APPROX if is_rounded else decimal.sign, unchecked=unchecked))
+        links.append(Link(APPROX if is_rounded else decimal.sign, decimal.tex, unchecked=unchecked, close=True))
         is_rounded |= decimal.sign == APPROX
     printer.rounded = is_rounded
     return links
+
+
+class _RightSide(NamedTuple):
+    tex: str
+    is_rounded: bool
+    decimal: Link | None = None  # which follows it
+
+    @classmethod
+    def only(cls, decimal: Link) -> "_RightSide":
+        return cls(decimal.tex, decimal.sign == APPROX)
+
+
+def _right_side(step: Step, printer: Printer, exact: sp.Basic | None) -> _RightSide:
+    """The exact form and its decimal, or the one of them that is worth printing."""
+    carried = printer.carried if exact is None else {}  # a result has the chosen digits
+    with printer.state(carried=carried):
+        decimal = _decimal(step.value, step.after if exact is None else exact, printer)
+    if decimal is not None and _is_unlike_the_problem(step, printer):
+        return _RightSide.only(decimal)
+    with printer.state(carried=carried if step.after.is_Number else printer.carried):
+        tex = printer.formula(step.after)
+    is_numeral = not printer.rounded and bool(_NUMERAL.fullmatch(tex))
+    if decimal is None or (is_numeral and exact is None):  # later lines take a numeral as it stands
+        return _RightSide(tex, printer.rounded)
+    if is_numeral or _is_unreadable(step.after, tex, printer.rounded):
+        return _RightSide.only(decimal)
+    return _RightSide(tex, printer.rounded, decimal)
 
 
 def reads_alike(one: str, other: str) -> bool:
@@ -130,14 +144,16 @@ def reads_alike(one: str, other: str) -> bool:
 
 def is_only_a_decimal(step: Step, printer: Printer) -> bool:
     """Whether a decimal is printed in place of the step's right side."""
-    return step.value is not None and _says_less(step, printer.formula(step.after), printer.rounded, printer)
+    if step.value is None:
+        return False
+    is_unlike = _is_unlike_the_problem(step, printer)
+    return is_unlike or _is_unreadable(step.after, printer.formula(step.after), printer.rounded)
 
 
-def _says_less(step: Step, tex: str, rounded: bool, printer: Printer) -> bool:
+def _is_unlike_the_problem(step: Step, printer: Printer) -> bool:
     """Whether the exact form is not worth printing beside its decimal, as 0.000625√2 for 0.0025 · 0.5^{1.5}."""
     is_new_root = bool(_surds(step.after)) and not _surds(step.before) and _has_decimal_power(step.before)
-    is_unlike_the_problem = is_new_root or _has_divided_by_decimal(step)
-    return (printer.style.in_decimals and is_unlike_the_problem) or _is_unreadable(step.after, tex, rounded)
+    return printer.style.in_decimals and (is_new_root or _has_divided_by_decimal(step))
 
 
 def _has_divided_by_decimal(step: Step) -> bool:

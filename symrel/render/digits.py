@@ -6,6 +6,7 @@ from functools import cache, lru_cache, partial
 from typing import NamedTuple
 
 import sympy as sp
+from mpmath import mpf
 from sympy.core.function import AppliedUndef
 
 from symrel.core.contents import is_costly, of_kind
@@ -45,7 +46,7 @@ def carried_digits(derivations: Sequence[Derivation], digits: int) -> dict[Decim
 
 
 def _lines(derivations: Sequence[Derivation]) -> Iterator[_Line]:
-    named: dict[sp.Expr, Decimal] = {}
+    named: dict[sp.Expr, mpf] = {}
     for derivation in derivations:
         for step in derivation.steps:
             output = _output(step)
@@ -56,22 +57,22 @@ def _lines(derivations: Sequence[Derivation]) -> Iterator[_Line]:
                     continue
                 inputs = _inputs(formula, named, derivation._setting.in_decimals)
                 if 0 < len(inputs) <= _MOST_INPUTS:
-                    yield _Line(formula, inputs, output, step is derivation.steps[-1])
+                    yield _Line(formula, inputs, numerals.from_mpf(output), step is derivation.steps[-1])
             if is_name(step.head) and not isinstance(step.after, sp.Rational):
                 named[step.head] = output
 
 
-def _output(step: Step) -> Decimal | None:
-    """The decimal that a step ends with."""
+def _output(step: Step) -> mpf | None:
+    """The number that a step ends with."""
     value = step.after.num if isinstance(step.after, sp.Float) else step.value
     if value is None or step.relation != "=" or not numerals.is_printable(value):
         return None
-    return numerals.from_mpf(value)
+    return value
 
 
-def _inputs(formula: sp.Expr, named: Mapping[sp.Expr, Decimal], in_decimals: bool) -> dict[sp.Expr, Decimal]:
+def _inputs(formula: sp.Expr, named: Mapping[sp.Expr, mpf], in_decimals: bool) -> dict[sp.Expr, Decimal]:
     inputs: dict[sp.Expr, Decimal] = {
-        name: named[name] for name in of_kind(formula, Name, AppliedUndef) if name in named
+        name: numerals.from_mpf(named[name]) for name in of_kind(formula, Name, AppliedUndef) if name in named
     }
     for decimal in of_kind(formula, sp.Float):
         if numerals.is_printable(decimal.num):

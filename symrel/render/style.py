@@ -42,4 +42,6 @@ class Style(MathsStyle):
     def within(self, setting: Setting) -> "Style":
         """This style for one problem, whose numbers are printed the way its author wrote them."""
         given = frozenset(setting.given.values())
+        if (self.decimals, self.given, self.has_fractions) == (setting.decimals, given, setting.has_fractions):
+            return self
         return replace(self, decimals=setting.decimals, given=given, has_fractions=setting.has_fractions)

@@ -40,21 +40,21 @@ def _sides(expr: sp.Basic) -> list[sp.Basic]:
 
 def _marks(expr: sp.Basic, decimals: frozenset[sp.Rational]) -> Counter[object]:
     """The letters, functions, numbers and terms on the page."""
-    marks: Counter[object] = Counter()
+    marks: list[object] = []
     is_function = bool(symbols_in(expr))
     waiting = [expr]
     while waiting:
         node = waiting.pop()
-        waiting += node.args
+        waiting += node.args[:1] if isinstance(node, Held) else node.args
         if isinstance(node, sp.Rational):
-            marks.update(_numerals(node if node.p >= 0 else sp.Rational(-node.p, node.q), decimals, is_function))
+            marks += _numerals(node if node.p >= 0 else -node, decimals, is_function)
         elif isinstance(node, sp.Add | Terms):
-            marks["+"] += len(node.args) - 1
+            marks += ["+"] * (len(node.args) - 1)
         elif isinstance(node, sp.Function):
-            marks[node.func] += 1
+            marks.append(node.func)
         elif node.is_Atom and not isinstance(node, Str):
-            marks[node] += 1
-    return marks
+            marks.append(node)
+    return Counter(marks)
 
 
 def _numerals(number: sp.Rational, decimals: frozenset[sp.Rational], in_function: bool) -> list[object]:

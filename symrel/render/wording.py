@@ -71,18 +71,19 @@ class Wording:
         elif item is not None:
             yield Maths(self.printer.formula(item))
 
-    def _sentence(self, text: Text) -> Iterator[Span]:
+    def _sentence(self, text: Text) -> list[Span]:
         values = arguments(text)
         bound = self.printer.notation.bound_in.get(text, frozenset())
-        for kind, part in template(text.key, self.lang, text.count):
-            if kind == "hole":
-                with self.printer.state(bound=self.printer.bound | bound):
-                    spans = self.line(values[part])
-                yield from spans
-            elif kind == "maths":
-                yield Maths(portable_maths(self.printer.notation.within(part)))
-            else:
-                yield language(self.lang).tied(part)
+        spans: list[Span] = []
+        with self.printer.state(bound=self.printer.bound | bound):
+            for kind, part in template(text.key, self.lang, text.count):
+                if kind == "hole":
+                    spans += self._spans(values[part])
+                elif kind == "maths":
+                    spans.append(Maths(portable_maths(self.printer.notation.within(part))))
+                else:
+                    spans.append(language(self.lang).tied(part))
+        return spans
 
     def _list(self, items: Sequence[object]) -> Iterator[Span]:
         shown = [self.line("…" if item is None else item) for item in self.printer.shortened(items)]
@@ -114,7 +115,8 @@ class Wording:
 
     def paragraph(self, sentences: Iterable[Text]) -> list[Element]:
         """Sentences one after another."""
-        return _flow((span, False) for sentence in sentences for span in (*self.line(sentence), " "))
+        spans = [(span, False) for sentence in sentences for span in (*self.line(sentence), " ")]
+        return _flow(spans) if spans else []
 
     def grid(self, table: Table) -> Grid:
         """A table with its cells worded."""

@@ -19,7 +19,9 @@ class Box(NamedTuple):
 
     @classmethod
     def around(cls, points: Iterable[complex]) -> "Box":
-        xs, ys = zip(*((point.real, point.imag) for point in points), strict=True)
+        listed = list(points)
+        xs = [point.real for point in listed]
+        ys = [point.imag for point in listed]
         return cls(min(xs), min(ys), max(xs), max(ys))
 
     @property

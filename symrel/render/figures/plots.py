@@ -3,9 +3,10 @@
 import math
 from bisect import bisect_right
 from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
 from decimal import Decimal
+from functools import cached_property
 from itertools import groupby, pairwise
-from typing import NamedTuple
 
 from symrel.core.figures import Histogram, Marked, Scatter, Staircase
 from symrel.render.figures.lettering import Lettering, lettering
@@ -34,7 +35,8 @@ PENS = (
 )
 
 
-class Axis(NamedTuple):
+@dataclass(frozen=True)
+class Axis:
     """Round values, spread evenly over a length in points."""
 
     ticks: tuple[Decimal, ...]
@@ -55,7 +57,7 @@ class Axis(NamedTuple):
                 break
         return cls(tuple(step * index for index in range(first, last + 1)), length)
 
-    @property
+    @cached_property
     def ends(self) -> tuple[float, float]:
         return float(self.ticks[0]), float(self.ticks[-1])
 
@@ -199,20 +201,22 @@ def _traced(function: Function, grid: Sequence[float], x: Axis, y: Axis) -> Iter
     def point(at: float) -> complex:
         return complex(x.place(at), -y.place(function(at)))
 
-    def refined(a: float, b: float, depth: int) -> Iterator[complex]:
-        start, middle, end = map(point, (a, (a + b) / 2, b))
+    def refined(a: float, start: complex, b: float, end: complex, depth: int) -> Iterator[complex]:
+        half = (a + b) / 2
+        middle = point(half)
         leaves = (start.imag >= -_HEIGHT - 0.5) != (end.imag >= -_HEIGHT - 0.5)
         bends = abs(middle - (start + end) / 2) > 0.12
         is_visible = max(start.imag, end.imag) > -_HEIGHT - 1
         if depth and (leaves or (bends and is_visible)):
-            yield from refined(a, (a + b) / 2, depth - 1)
-            yield from refined((a + b) / 2, b, depth - 1)
+            yield from refined(a, start, half, middle, depth - 1)
+            yield from refined(half, middle, b, end, depth - 1)
         else:
             yield end
 
-    yield point(grid[0])
-    for a, b in pairwise(grid):
-        yield from refined(a, b, 6)
+    points = [(at, point(at)) for at in grid]
+    yield points[0][1]
+    for left, right in pairwise(points):
+        yield from refined(*left, *right, depth=6)
 
 
 def _thinned(line: Sequence[complex]) -> list[complex]:

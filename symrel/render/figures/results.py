@@ -6,6 +6,7 @@ from collections.abc import Iterable, Sequence
 import sympy as sp
 from sympy.core.function import AppliedUndef
 
+from symrel.core.contents import symbols_in
 from symrel.core.figures import Curves, Staircase
 from symrel.core.forms import Inequality
 from symrel.core.rebuilding import put, unhold
@@ -31,19 +32,16 @@ def curves(subject: Derivation | Iterable[Derivation]) -> tuple[Curves, ...]:
 
 def placed_curves(derivations: Sequence[Derivation]) -> list[tuple[int, Curves]]:
     """The same plots, each with the index of the result after which all its curves are known."""
-    if any(map(_has_staircase, derivations)):
-        return []  # the steps are the plot
     groups: dict[str, dict[sp.Expr, sp.Expr]] = defaultdict(dict)
     places: dict[sp.Expr, int] = {}
     for index, derivation in enumerate(derivations):
         name = derivation.steps[-1].head
         formula = derivation._answer
-        ends = any(isinstance(each, Inequality) and each.lts == t for each in derivation.conditions)
-        if name is not None and isinstance(formula, sp.Expr) and _can_be_drawn(formula) and not ends:
+        if name is not None and isinstance(formula, sp.Expr) and _can_be_drawn(formula) and not _ends(derivation):
             is_probability = not derivation._dimension and _kind(name) in _PROBABILITIES
             groups["" if is_probability else _kind(name)][name] = formula
             places.setdefault(name, index)
-    if not groups:
+    if not groups or any(map(_has_staircase, derivations)):  # its steps are the plot
         return []
     if "hazard" not in groups and (stated := _stated_hazard(derivations[0])):
         name, formula = stated
@@ -68,6 +66,11 @@ def _stated_hazard(first: Derivation) -> _Curve | None:
     return None
 
 
+def _ends(derivation: Derivation) -> bool:
+    """Whether the result holds only up to some time."""
+    return any(isinstance(each, Inequality) and each.lts == t for each in derivation.conditions)
+
+
 def _has_staircase(derivation: Derivation) -> bool:
     return any(isinstance(block, Staircase) for step in derivation.steps for block in (*step.intro, *step.outro))
 
@@ -78,7 +81,7 @@ def _kind(name: sp.Expr) -> str:
 
 
 def _can_be_drawn(formula: sp.Expr) -> bool:
-    if formula.is_Matrix or formula.free_symbols != {t}:
+    if formula.is_Matrix or symbols_in(formula) != {t}:
         return False
     if isinstance(formula, sp.Piecewise) and {value for value, _ in formula.args} <= {-1, 0, 1}:
         return False  # a trend, or a certainty
@@ -112,6 +115,8 @@ def _marks(named: Sequence[_Curve], variable: sp.Symbol, jumps_only: bool) -> li
 
 def _frames(named: Sequence[_Curve], span: tuple[float, float]) -> list[Sequence[_Curve]]:
     """Curves that would all look flat together, such as 0.998 and 0.002, get a frame each."""
+    if len(named) == 1:
+        return [named]
     start, end = span
     times = [start + (end - start) * (index + 1e-6) / 8 for index in range(9)]
     samples = [list(map(sampler(formula, t), times)) for _, formula in named]

@@ -7,7 +7,8 @@ from itertools import pairwise
 
 import sympy as sp
 
-from symrel.numeric.evaluate import function_of, is_costly
+from symrel.core.contents import is_costly, symbols_in
+from symrel.numeric.evaluate import function_of
 
 Function = Callable[[float], float]  # NaN where there is no value
 
@@ -21,21 +22,30 @@ _LONGEST_TAIL = 6  # a range ends by so many times the time in which most has ha
 def sampler(expr: sp.Expr, variable: sp.Symbol) -> Function:
     """The formula in floats, or with many digits if its terms cancel or overflow."""
     fast = function_of(expr, variable, None)
-    terms = [] if is_costly(expr) else [function_of(term, variable, None) for term in _widest_sum(expr)]
+    terms = [function_of(term, variable, None) for term in _cancelling_terms(expr)]
 
     @cache
     def value(x: float) -> float:
         y = fast(x)
-        if y is None or not math.isfinite(y) or not _is_well_conditioned([term(x) for term in terms]):
+        if y is None or not math.isfinite(y) or (terms and not _is_well_conditioned([term(x) for term in terms])):
             y = function_of(expr, variable, _DIGITS)(x)
         return math.nan if y is None else float(y)
 
     return value
 
 
-def _widest_sum(expr: sp.Expr) -> tuple[sp.Expr, ...]:
+def _cancelling_terms(expr: sp.Expr) -> tuple[sp.Expr, ...]:
+    """Those of the widest sum, unless they are dear or plainly all positive."""
+    if is_costly(expr):
+        return ()
     sums = (node for node in sp.preorder_traversal(expr) if isinstance(node, sp.Add))
-    return max((total.args for total in sums if total.free_symbols == expr.free_symbols), key=len, default=())
+    terms = max((total.args for total in sums if symbols_in(total) == symbols_in(expr)), key=len, default=())
+    return () if all(map(_is_plainly_positive, terms)) else terms
+
+
+def _is_plainly_positive(term: sp.Expr) -> bool:
+    number, rest = term.as_coeff_Mul()
+    return bool(number > 0) and (rest is sp.S.One or isinstance(rest, sp.exp))
 
 
 def _is_well_conditioned(terms: Sequence[float]) -> bool:

@@ -1,7 +1,6 @@
 """JSON: every step and side fact, with its expressions in SymPy's string form."""
 
 import json
-from collections.abc import Sequence
 from dataclasses import replace
 from functools import lru_cache
 
@@ -30,6 +29,8 @@ from symrel.work.simulation import Simulation
 FORMAT = 1
 _DIGITS = 15
 _MOST_SORTED = 40
+_COMPOUND = (sp.Add, sp.Mul, sp.Pow, sp.Function)
+_BARE = (sp.Symbol, sp.NumberSymbol, sp.exp, sp.log, sp.gamma, AppliedUndef)
 
 _NAMED_ROOT_SUM = function("RootSum")
 
@@ -80,22 +81,30 @@ class _Strings(StrPrinter):
     """SymPy's own order of terms evaluates them, which for an integral may take minutes. This one never does."""
 
     def _print(self, expr: object, **options: object) -> str:
-        is_compound = isinstance(expr, sp.Add | sp.Mul | sp.Pow | sp.Function) and not options
+        if isinstance(expr, sp.Rational):
+            return _fraction(expr.p, expr.q)
+        is_compound = isinstance(expr, _COMPOUND) and not options
         return _compound(expr) if is_compound else super()._print(expr, **options)
 
     def afresh(self, expr: sp.Basic) -> str:
         """The string of the outermost operation, which is not looked up."""
         return super()._print(expr)
 
-    def _print_Integer(self, expr: sp.Integer) -> str:
-        return numerals.integer(expr.p)
-
-    def _print_Rational(self, expr: sp.Rational) -> str:
-        return numerals.integer(expr.p) + ("" if expr.q == 1 else "/" + numerals.integer(expr.q))
-
-    def _as_ordered_terms(self, expr: sp.Add, order: str | None = None) -> Sequence[sp.Expr]:
+    def _print_Add(self, expr: sp.Add, order: str | None = None) -> str:
         # Sorting takes most of the time, and nobody reads a very long sum.
-        return expr.args if len(expr.args) > _MOST_SORTED else terms_in_order(expr.args, TIMES)
+        terms = expr.args if len(expr.args) > _MOST_SORTED else terms_in_order(expr.args, TIMES)
+        first, *later = (f"({self._print(term)})" if term.is_Add else self._print(term) for term in terms)
+        return first + "".join(" - " + text[1:] if text.startswith("-") else " + " + text for text in later)
+
+    def _print_Mul(self, expr: sp.Mul) -> str:
+        """The usual product needs no brackets, and SymPy is slow to find that out."""
+        number, *factors = expr.args
+        if not isinstance(number, sp.Rational) or number is sp.S.One or not all(map(_is_bare_factor, factors)):
+            return super()._print_Mul(expr)
+        above = [numerals.integer(abs(number.p))] if abs(number.p) != 1 else []
+        above += map(self._print, factors)
+        below = "" if number.q == 1 else "/" + numerals.integer(number.q)
+        return ("-" if number.p < 0 else "") + "*".join(above) + below
 
     def _print_And(self, expr: sp.And) -> str:
         return self.stringify(expr.args, " & ", PRECEDENCE["BitwiseAnd"])
@@ -114,6 +123,18 @@ class _Strings(StrPrinter):
 
     def _print_MatrixBase(self, matrix: sp.MatrixBase) -> str:
         return f"Matrix({self._print(matrix.tolist())})"
+
+
+def _fraction(p: int, q: int) -> str:
+    return numerals.integer(p) + ("" if q == 1 else "/" + numerals.integer(q))
+
+
+def _is_bare_factor(factor: sp.Expr) -> bool:
+    """Whether it stands above the line, and without brackets."""
+    if isinstance(factor, sp.Pow):
+        is_number = factor.base.is_Integer and factor.exp.is_Integer
+        return isinstance(factor.exp, sp.Rational) and factor.exp.p > 0 and not is_number
+    return isinstance(factor, _BARE)
 
 
 @lru_cache(maxsize=4096)

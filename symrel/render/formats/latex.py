@@ -1,6 +1,7 @@
 """LaTeX: a fragment that needs amsmath and amssymb, or a whole document for pdfLaTeX, XeLaTeX or LuaLaTeX."""
 
 import re
+from functools import lru_cache
 from itertools import pairwise
 from pathlib import Path
 
@@ -71,11 +72,17 @@ def figure_preamble(document: Document) -> str:
 def sheet_preamble(content: str) -> str:
     """What the images and the slots in a body need. A macro that the lecturer has defined stays as it is."""
     used = set(_SLOT.findall(content))
-    definitions = Path(__file__).with_name("slots.tex").read_text("utf-8").splitlines()
-    needed = [definition for definition in definitions if used.intersection(_SLOT.findall(definition))]
+    needed = [definition for definition, slots in _definitions().items() if used & slots]
     if r"\includegraphics" in content:
         needed.insert(0, r"\usepackage{graphicx}")
     return "\n".join(needed)
+
+
+@lru_cache(maxsize=1)
+def _definitions() -> dict[str, set[str]]:
+    """Each line of `slots.tex`, with the macros in it."""
+    lines = Path(__file__).with_name("slots.tex").read_text("utf-8").splitlines()
+    return {definition: set(_SLOT.findall(definition)) for definition in lines}
 
 
 def body(document: Document) -> str:
@@ -111,9 +118,11 @@ def line(spans: Line) -> str:
 
 
 def _span(span: Span) -> str:
+    if isinstance(span, str):
+        return escaped(span)
     if isinstance(span, Emphasis):
         return rf"\{_FACES[span.face]}{{{line(span.text)}}}"
-    return escaped(span) if isinstance(span, str) else f"${settable(span.tex)}$"
+    return f"${settable(span.tex)}$"
 
 
 def _element(element: Element) -> str:
@@ -122,7 +131,7 @@ def _element(element: Element) -> str:
     if isinstance(element, Paragraph):
         return (_LABEL % escaped(element.label) if element.label else "") + line(element.text)
     if isinstance(element, Display):
-        return "\n".join(map(_align, aligned(element)))
+        return _display(element)
     if isinstance(element, Slot):
         return _slot(element)
     if isinstance(element, Items):
@@ -163,6 +172,11 @@ def _heading(heading: Heading) -> str:
     if heading.aside:
         text += rf"\hfill{{\normalfont\normalsize\unboldmath {line(heading.aside)}}}"
     return rf"\{_SECTIONS.get(heading.level, 'subsubsection')}*{{{text}}}"
+
+
+@lru_cache(maxsize=256)  # the variants of a problem share most of theirs
+def _display(display: Display) -> str:
+    return "\n".join(map(_align, aligned(display)))
 
 
 def _align(rows: Rows) -> str:

@@ -9,6 +9,7 @@ from typing import Any, TypeVar
 
 import sympy as sp
 
+from symrel.core.contents import of_kind
 from symrel.core.forms import Factors, Held, OverRoots, Power, Terms
 from symrel.core.symbols import Name, Standing, Unit
 from symrel.render.catalogue import entry, language
@@ -143,7 +144,9 @@ class Arithmetic:
     def _Number(self, number: sp.Number) -> str:
         if isinstance(number, sp.Integer) and abs(number.p) < _SMALL_INTEGER:
             return str(number.p)
-        return self._Mul(number)
+        is_negative = order.is_negative(number)
+        alone = Product(is_negative, -number if is_negative else number, above=[], below=[])
+        return ("-" if is_negative else "") + self._quotient(alone)
 
     def _Infinity(self, _: sp.Expr) -> str:
         return r"\infty"
@@ -316,10 +319,13 @@ class Arithmetic:
 
     def _split(self, above: list[sp.Expr], below: list[sp.Expr], top: str) -> tuple[list[sp.Expr], list[sp.Expr]]:
         """What stays in the numerator, and what follows the fraction: exponentials, integrals, powers of t."""
+        if not above:
+            return [], []
         # The first four are about the denominator.
         has_no_calls = not any(self._place(factor) in (Place.OPERATOR, Place.CALL) for factor in below)
-        is_plain = has_no_calls and not any(factor.has(*order.OPERATORS) for factor in below)
-        is_algebraic = is_plain and not any(factor.atoms(sp.Function) - factor.atoms(sp.log) for factor in below)
+        is_plain = has_no_calls and not any(of_kind(factor, *order.OPERATORS) for factor in below)
+        calls = (call for factor in below for call in of_kind(factor, sp.Function))
+        is_algebraic = is_plain and all(isinstance(call, sp.log) for call in calls)
         is_constant = not any(order.varies(factor, self.variables) for factor in below)
         in_time = [order.varies(factor, self.variables) for factor in above]
         has_coefficient = (top != "1" or not all(in_time)) and not (self.small and len(above) == 1)
@@ -354,7 +360,7 @@ class Arithmetic:
 
     def _can_slash(self, above: list[sp.Expr], below: list[sp.Expr], bottom: str, tex: str) -> bool:
         single = len(below) + (bottom != "1") == 1
-        simple = not any(each.atoms(sp.Function) for each in (*above, *below))
+        simple = not any(of_kind(each, sp.Function) for each in (*above, *below))
         return single and simple and not TALL.search(tex) and "/" not in tex and r"\cdot" not in tex
 
     def _Factors(self, expr: Factors) -> str:
@@ -464,4 +470,4 @@ def _is_too_much_to_raise(exponent: sp.Expr, tex: str) -> bool:
     has_deep_fraction = r"\frac" in tex and bool(re.search(r"\\left|\\sqrt|\\ln|\)\^|/", tex))
     if stacked > 2 or is_nested or is_crowded or has_deep_fraction:
         return True
-    return len(tex) > _LONGEST_EXPONENT or exponent.has(*order.OPERATORS, sp.Piecewise)
+    return len(tex) > _LONGEST_EXPONENT or bool(of_kind(exponent, *order.OPERATORS, sp.Piecewise))

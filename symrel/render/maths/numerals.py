@@ -1,6 +1,7 @@
 """Numbers as decimals: exact ones in full, rounded ones to the chosen digits."""
 
 from decimal import MAX_EMAX, MIN_EMIN, ROUND_CEILING, ROUND_FLOOR, ROUND_HALF_UP, Context, Decimal
+from functools import lru_cache
 
 import mpmath
 
@@ -19,7 +20,9 @@ DIGITS_OF_LONG = 6  # the fewest that an exact number is rounded to inside a for
 MOST_NINES = 10  # beyond this many, 0.999… is easier to read as 1 - 10^{-n}
 
 
+@lru_cache(maxsize=64)
 def _context(digits: int) -> Context:
+    """It is shared, so neither change it nor read its flags."""
     return Context(prec=digits, rounding=ROUND_HALF_UP, Emin=MIN_EMIN, Emax=MAX_EMAX)
 
 
@@ -34,14 +37,15 @@ def length(n: int) -> int:
     return len(str(abs(n))) if bits < _MOST_BITS_FOR_STR else int(bits * _DIGITS_A_BIT) + 1
 
 
+@lru_cache(maxsize=256)
 def terminating(p: int, q: int) -> Decimal | None:
     """p/q as a decimal without trailing zeros, if it is one of moderate length."""
     if pow(10, q.bit_length(), q) != 0:
         return None
     context = _context(_LONGEST_EXACT)
     value = context.divide(Decimal(p), Decimal(q))
-    is_cut_short = any(context.flags.values()) and value.as_integer_ratio() != (p, q)
-    return None if is_cut_short else value.normalize(context)
+    top, bottom = value.as_integer_ratio()
+    return value.normalize(context) if top * q == p * bottom else None
 
 
 def is_long(p: int, q: int) -> bool:
@@ -101,7 +105,7 @@ def rounded(value: Decimal, digits: int) -> Decimal:
 
 def rounded_towards(value: Decimal, digits: int, upwards: bool) -> Decimal:
     """With the digits that `rounded` gives, but always up or always down."""
-    context = _context(significant(rounded(value, digits)))
+    context = _context(significant(rounded(value, digits))).copy()
     context.rounding = ROUND_CEILING if upwards else ROUND_FLOOR
     return context.plus(value)
 

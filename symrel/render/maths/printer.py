@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Hashable
-from functools import cached_property, lru_cache
+from functools import lru_cache
 from itertools import product
 from typing import NamedTuple, cast
 
@@ -41,13 +41,13 @@ _printed: dict[Hashable, _Printed] = {}
 
 
 @lru_cache(maxsize=_MOST_REMEMBERED)
-def _facts(expr: sp.Basic) -> tuple[tuple[sp.Rational, ...], bool]:
+def _facts(expr: sp.Basic) -> tuple[frozenset[sp.Rational], bool]:
     """The fractions in an expression, and whether it is a formula in parameters, or in numbers put in their place."""
     unsigned = {(abs(number.p), number.q) for number in of_kind(expr, sp.Rational) if number.q != 1}
-    fractions = [sp.Rational.from_coprime_ints(sign * p, q) for p, q in unsigned for sign in (1, -1)]
+    fractions = frozenset(sp.Rational.from_coprime_ints(sign * p, q) for p, q in unsigned for sign in (1, -1))
     if isinstance(expr, Sets) or (isinstance(expr, sp.Rel) and (expr.lhs.is_number or expr.rhs.is_number)):
-        return tuple(fractions), False
-    return tuple(fractions), bool(of_kind(expr, Held) or parameters(expr))
+        return fractions, False
+    return fractions, bool(of_kind(expr, Held) or parameters(expr))
 
 
 def tex(expr: object, style: MathsStyle | None = None) -> str:
@@ -61,10 +61,10 @@ class Printer(Analysis):
     def __init__(self, style: MathsStyle) -> None:
         super().__init__(style)
         self._parts: dict[Hashable, _Printed] = {}  # the lines of a chain share most of theirs
-        self._fractions: list[sp.Rational] = []  # in all that it has printed
+        self._fractions: frozenset[sp.Rational] = frozenset()  # in all that it has printed
 
     def show(self, expr: sp.Basic) -> str:
-        if not expr.args or expr.is_Matrix or self.carried:
+        if not expr.args or isinstance(expr, Held) or expr.is_Matrix or self.carried:
             return super().show(expr)
         key = (expr, self.small, self.written, self.among_decimals, self.is_arithmetic, self.bound, self.variables)
         printed = self._parts.get(key)
@@ -79,7 +79,7 @@ class Printer(Analysis):
         """One whole formula. Afterwards `rounded` says whether a number in it was rounded."""
         expr = expr if isinstance(expr, sp.Basic) else sp.sympify(expr, strict=True)
         fractions, is_general = _facts(expr)
-        self._fractions += fractions
+        self._fractions |= fractions
         # Values that are given as decimals do not make decimals of the fractions in a general formula.
         self.written = self.style.own_decimals if is_general else self.style.decimals
         if is_general and not any(map(self._may_be_decimal, fractions)):
@@ -98,32 +98,25 @@ class Printer(Analysis):
         """Whether a fraction in a general formula can have come from the model's decimals."""
         if fraction.q % 5 == 0 or fraction in self.written:
             return True
-        return self._has_halves and fraction.q.bit_count() == 1
-
-    @cached_property
-    def _has_halves(self) -> bool:
-        """Whether the problem is in decimals, among them one like 0.5 or 0.25, whose multiples hold no fifths."""
-        return self.style.in_decimals and any(decimal.q.bit_count() == 1 for decimal in self.style.own_decimals)
+        return self.style.has_halves and fraction.q.bit_count() == 1
 
     def agrees_with(self, other: "Printer") -> bool:
         """Whether it would print just the same of what another has printed."""
-        fractions = tuple(set(other._fractions))
+        fractions = other._fractions
         if self.style.own_decimals != other.style.own_decimals or self.notation.bound_in != other.notation.bound_in:
             return False
         return self.circumstances(fractions) == other.circumstances(fractions)
 
-    def circumstances(self, fractions: tuple[sp.Rational, ...] = ()) -> Hashable:
+    def circumstances(self, fractions: frozenset[sp.Rational] = frozenset()) -> Hashable:
         """Only what can change a formula with these fractions, so that variants share their general steps."""
         style = self.style
-        marks = tuple((fraction in style.decimals, fraction in style.given) for fraction in fractions)
-        numbers = (style.lang, style.digits, bool(style.decimals), marks)
-        kinds = (style.in_decimals, self._has_halves, tuple(self.carried.items()))
+        numbers = (style.of_numbers, style.decimals & fractions, style.given & fractions, tuple(self.carried.items()))
         letters = (self.notation.key, self.notation.taken, self.bound, self.variables)
-        return numbers, kinds, letters, self.small
+        return numbers, letters, self.small
 
-    def _print(self, expr: sp.Basic, fractions: tuple[sp.Rational, ...]) -> _Printed:
+    def _print(self, expr: sp.Basic, fractions: frozenset[sp.Rational]) -> _Printed:
         has_decimals = any(fraction.q % 5 == 0 and 10**9 % fraction.q == 0 for fraction in fractions)
-        has_decimals |= self._has_halves
+        has_decimals |= self.style.has_halves
         among_decimals = bool(self.written) and has_decimals
         is_arithmetic = self.style.in_decimals and has_numbers_alone(expr)
         with self.state(rounded=False, omitted=0, among_decimals=among_decimals, is_arithmetic=is_arithmetic):

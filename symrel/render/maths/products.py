@@ -36,13 +36,14 @@ def take_apart(expr: sp.Expr) -> Product:
             below.append(Power(factor.args[0], -factor.args[1]))
         elif not isinstance(factor, sp.Pow):
             above.append(factor)
-        elif factor.exp.is_Rational and abs(factor.exp) == sp.S.Half:
+        elif isinstance(factor.exp, sp.Rational) and (abs(factor.exp.p), factor.exp.q) == (1, 2):
             radicals.append(factor)
         elif is_reciprocal(factor) or (expr.is_Mul and _is_scale(factor)):
             below.append(factor.base if factor.exp == -1 else sp.Pow(factor.base, -factor.exp, evaluate=False))
         else:
             above.append(factor)
-    product = Product(order.is_negative(coefficient), abs(coefficient), above, below)
+    is_negative = order.is_negative(coefficient)
+    product = Product(is_negative, -coefficient if is_negative else coefficient, above, below)
     if radicals:
         _join_radicals(product, radicals)
     if len(above) + len(below) > 1 or product.negative:
@@ -108,8 +109,8 @@ def _join_radicals(product: Product, radicals: list[sp.Pow]) -> None:
 
 def _is_plainly_positive(base: sp.Expr) -> bool:
     """SymPy would find the sign of an integral or a series by evaluating it."""
-    if isinstance(base, sp.Rational):
-        return base.p > 0
+    if isinstance(number := inside(base), sp.Rational):
+        return number.p > 0
     return not base.is_Add and not base.has(*order.OPERATORS) and bool(base.is_positive)
 
 
@@ -143,9 +144,11 @@ def with_number_first(product: Product) -> None:
     """A whole number put in among letters is their coefficient: 20λ, and not λ · 20."""
     put_in = [factor for factor in product.above if isinstance(factor, Held)]
     counts = [held for held in put_in if held.args[0].is_Integer and held.args[0] > 1]
+    if len(counts) != 1 or product.below or product.coefficient != 1:
+        return
     others = [factor for factor in product.above if factor not in counts]
     are_letters = all(factor.is_Symbol or (factor.is_Add and not factor.has(Held)) for factor in others)
-    if len(counts) == 1 and others and are_letters and product.coefficient == 1 and not product.below:
+    if others and are_letters:
         product.coefficient = counts[0].args[0]
         product.above = others
 
@@ -194,7 +197,7 @@ def shared_denominator(total: sp.Add) -> int:
         return 1
     pairs = [term.as_coeff_Mul() for term in total.args]
     denominators = {number.q if isinstance(number, sp.Rational) else 1 for number, _ in pairs}
-    is_simple = all(rest == 1 or order.letter(rest) or _is_square_root(rest) for _, rest in pairs)
+    is_simple = all(rest is sp.S.One or order.letter(rest) or _is_square_root(rest) for _, rest in pairs)
     return denominators.pop() if is_simple and len(denominators) == 1 else 1
 
 

@@ -1,6 +1,6 @@
 """The choices that affect how a formula is printed."""
 
-from collections.abc import Mapping
+from collections.abc import Hashable, Mapping
 from dataclasses import dataclass, field
 from decimal import Decimal
 from functools import cached_property
@@ -24,7 +24,7 @@ class MathsStyle:
     rename: Rename = field(default_factory=dict)
     notation: Notation | None = None  # the symbols of one problem, once they are chosen
 
-    @property
+    @cached_property
     def in_decimals(self) -> bool:
         """Whether the problem is written in decimals alone."""
         return bool(self.decimals) and not self.has_fractions
@@ -33,3 +33,13 @@ class MathsStyle:
     def own_decimals(self) -> frozenset[sp.Rational]:
         """The decimals in the model itself, and not in the values of its parameters."""
         return self.decimals - self.given
+
+    @cached_property
+    def has_halves(self) -> bool:
+        """Whether the problem is in decimals, among them one like 0.5 or 0.25, whose multiples hold no fifths."""
+        return self.in_decimals and any(decimal.q.bit_count() == 1 for decimal in self.own_decimals)
+
+    @cached_property
+    def of_numbers(self) -> Hashable:
+        """Equal for styles that print numbers alike, but for the fractions that the problem has."""
+        return self.lang, self.digits, bool(self.decimals), self.in_decimals, self.has_halves

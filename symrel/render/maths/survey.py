@@ -8,9 +8,10 @@ from typing import NamedTuple, Self
 
 import sympy as sp
 from sympy.core.function import AppliedUndef
+from sympy.core.symbol import Str
 
 from symrel.core.figures import Figure
-from symrel.core.forms import AllOf, AnyOf, Bracket, OverRoots, Sets
+from symrel.core.forms import AllOf, AnyOf, Bracket, Held, OverRoots, Sets
 from symrel.core.languages import ENGLISH
 from symrel.core.prose import Block, Table, Text
 from symrel.core.reuse import reused
@@ -44,6 +45,8 @@ _QUOTED = (
 )
 _STATE_HOLES = ("state", "states", "source", "target", "names", "order", "parts")
 _CONSTANTS = {"exp": "e", "Exp1": "e", "Pi": r"\pi"}
+_UNLETTERED = (sp.Number, Str, Unit)
+_ARITHMETIC = {sp.Add, sp.Mul, sp.Pow, Held}
 _CAPITAL = re.compile(r"\b[A-Z]\b(?!\}?_)")
 _NO_LABELS = ("kind", "unit", "caption")  # among the fields of a figure
 
@@ -136,8 +139,7 @@ class Survey:
     def of(cls, item: Derivation | Solution) -> Self:
         survey = cls()
         if isinstance(item, Solution):
-            survey._add_shared(item._statement, stated=True)
-            survey._add(item._figure, stated=True)
+            survey._add_shared((*item._statement, item._figure), stated=True)
         for derivation in [item] if isinstance(item, Derivation) else item:
             survey._derivation(derivation)
         survey.bound -= survey._asked & survey.parameters
@@ -154,7 +156,7 @@ class Survey:
         self._add_shared(general)
         self._add(steps[len(general) :])
 
-    def _add_shared(self, items: tuple[Block | Step, ...], stated: bool = False) -> None:
+    def _add_shared(self, items: tuple[Block | Step | None, ...], stated: bool = False) -> None:
         """`_add`, for what the variants of a problem have in common."""
 
         def alone() -> Survey:
@@ -206,18 +208,17 @@ class Survey:
                 self.named[thing] = self._result
 
     def _step(self, step: Step) -> None:
-        self._add((step.head, step.before, step.after, step.intro, step.outro))
+        self._add((step.head, step.before, step.after, *step.intro, *step.outro))
         if isinstance(step.head, Standing):
             self._asked |= _contents(step.head).bound
             self._asked |= {order.letter(limit.args[1]) for limit in step.head.question.atoms(sp.Limit)}
-        bound = bound_by(step.box)
-        self.bound |= bound
-        for side in (step.before, step.after):
-            if isinstance(side, sp.Basic):
-                bound |= _contents(side).bound
+        in_box = bound_by(step.box) if step.box else frozenset()
+        self.bound |= in_box
         for block in (*step.intro, *step.outro):
-            if bound and isinstance(block, Text) and block.key.startswith("calculus."):
-                self.bound_in.setdefault(block, bound)  # it speaks of the integrand
+            if isinstance(block, Text) and block.key.startswith("calculus."):  # it speaks of the integrand
+                bound = in_box | _contents(step.before).bound | _contents(step.after).bound
+                if bound:
+                    self.bound_in.setdefault(block, bound)
 
     def _sentence(self, text: Text, stated: bool) -> None:
         for kind, tex in template(text.key, ENGLISH, text.count):
@@ -257,13 +258,15 @@ def _contents(expr: sp.Basic) -> _Contents:
     waiting = [expr]
     while waiting:
         node = waiting.pop()
-        if id(node) in seen or isinstance(node, Unit):
+        if id(node) in seen or isinstance(node, _UNLETTERED):
             continue
         seen.add(id(node))
-        if isinstance(node, Standing):
+        if type(node) in _ARITHMETIC:
+            waiting += node.args
+        elif isinstance(node, Standing):
             waiting.append(node.question)
         elif isinstance(node, sp.IndexedBase):
-            named[replace(letter(node.name), indexed=True)] = None
+            named[letter(node.name)._replace(indexed=True)] = None
         elif isinstance(node, sp.Symbol) and not isinstance(node, Name):
             letters.add(node.name)
         else:

@@ -1,9 +1,8 @@
 """What a printed symbol stands for: a parameter, a label, one of our quantities or a helper variable."""
 
 import re
-from dataclasses import dataclass
 from functools import lru_cache
-from typing import Literal
+from typing import Literal, NamedTuple
 
 import sympy as sp
 from sympy.core.function import UndefinedFunction
@@ -38,8 +37,7 @@ class Part(Name):
     __slots__ = ()
 
 
-@dataclass(frozen=True)
-class Thing:
+class Thing(NamedTuple):
     """`tex` is its usual symbol. P(a) and P(b) are one thing, P, and so are R and R(t)."""
 
     kind: Kind
@@ -63,6 +61,7 @@ def glyph(tex: str) -> str:
     return re.sub(r"\\(?:mathrm|mathit|text|operatorname)\b|[{} ]", "", tex)
 
 
+@lru_cache(maxsize=1024)
 def letter(name: str, kind: Kind = "parameter") -> Thing:
     """What a plain symbol stands for."""
     return Thing(kind, name, symbol_tex(name))

@@ -92,6 +92,7 @@ def _symbol(match: re.Match[str]) -> str:
     return " " if character.isspace() else rf"\text{{{character}}}"
 
 
+@lru_cache(maxsize=256)
 def settable(tex: str) -> str:
     """Our maths for pdflatex: the names in its \\text may hold any character."""
     tex = _CAPITALS_ONLY.sub(_with_stand_ins, tex)

@@ -1,9 +1,12 @@
 import json
+from itertools import product
 
+import pytest
 import sympy as sp
 from sympy.core.evalf import evalf_table
 
 from symrel.core.forms import Held, OverRoots, Phi, Sets
+from symrel.render.formats.json import expression
 from tests.render.samples import MTTF, chain, derivation, exponential_mean, k, rayleigh_mean, valued
 
 
@@ -52,3 +55,13 @@ def test_a_sum_over_the_roots_of_a_named_polynomial():
     v = sp.Symbol("v")
     step = result(derivation(chain(MTTF, OverRoots(1 / v, v, sp.Function("q")(v)), k)))["steps"][0]
     assert step["after"] == "RootSum(q(v), Lambda(v, 1/v), v)"
+
+
+def test_a_product_is_spelt_as_sympy_spells_it():
+    factors = [k, sp.pi, sp.exp(-k), sp.sqrt(10), sp.gamma(k), k**2, 1 / k, k + 1, sp.sqrt(k + 1), sp.erf(k)]
+    for number, first, second in product(map(sp.Rational, ("1", "-1", "7", "-1/3", "5/131")), factors, factors):
+        whole = number * first * second
+        if whole.is_Mul and not whole.has(sp.Add):
+            assert expression(whole) == sp.sstr(whole, order="none")
+        read_back = sp.sympify(expression(whole - 3), locals={"k": k})
+        assert float(read_back.subs(k, 2)) == pytest.approx(float(whole.subs(k, 2)) - 3)
