@@ -218,7 +218,7 @@ class Exercise:
 
     def described(self, pick: Pick, variant: int | None) -> str:
         """What follows the problem's number in an error."""
-        values = ", ".join(f"{symbol} = {text}" for symbol, text in self.written(pick).items())
+        values = ", ".join(f"{symbol.name} = {text}" for symbol, text in self.written(pick).items())
         if not values:
             return f", variant {variant}" if variant and self.sample else ""
         return f", variant {variant} ({values})" if variant else f" ({values})"

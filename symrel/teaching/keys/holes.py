@@ -109,8 +109,7 @@ class Values:
 
     def as_stated(self, symbol: sp.Symbol) -> sp.Expr:
         """A value that follows another stays a formula, λ = 1/T: working it out is the student's job."""
-        formula = self.reader.fork().formula(self.written[symbol])
-        return formula if formula.free_symbols else self.as_written(symbol)
+        return self.setting.formulas[symbol] if symbol in self.setting.formulas else self.as_written(symbol)
 
     def as_written(self, symbol: sp.Symbol) -> sp.Expr:
         """With its unit, if it was written with one."""

@@ -13,7 +13,7 @@ from symrel.render import compose
 from symrel.render.catalogue import entry
 from symrel.render.document import Element, Emphasis, Grid, Line, Maths, Paragraph, Span
 from symrel.render.style import Style
-from symrel.render.wording import joined, line
+from symrel.render.wording import Wording, joined
 from symrel.teaching.keys.amounts import number_text
 from symrel.teaching.keys.answers import Answer, part_letter
 from symrel.teaching.keys.briefs import Brief
@@ -79,12 +79,14 @@ class Parts:
         derivations = [self._derived.whole[item] for item in brief.items]
         prompt, details = values.opening(brief.prompt)
         own = own_values(self._derived, brief, values)
-        names = tuple(_name(derivation, values.style, bool(self._exercise.problem.text)) for derivation in derivations)
-        titles = tuple(line(derivation._title or str(derivation.name), values.style) for derivation in derivations)
+        wording = Wording(values.style)
+        has_text = bool(self._exercise.problem.text)
+        titles = tuple(wording.line(derivation._title or str(derivation.name)) for derivation in derivations)
+        names = tuple(_name(each, title, wording, has_text) for each, title in zip(derivations, titles, strict=True))
         question = prompt or _listed(names)
         if self._alone and names and not prompt:
             question = joined((entry("keys.find", self._style.lang) + " ", *question))
-        remark = (" ", *line(tuple(own), values.style)) if own else ()
+        remark = (" ", *wording.line(tuple(own))) if own else ()
         if brief.given:
             self._values.shown |= values.shown_through(own_symbols(brief, values))
         rows = self._rows(part_letter(index), brief)
@@ -104,7 +106,7 @@ class Parts:
         )
 
     def _steps(self, brief: Brief, values: Values) -> list[Element]:
-        style = replace(self._style, depth=brief.depth or self._style.depth)
+        style = replace(values.style, depth=brief.depth) if brief.depth else values.style
         steps: list[Element] = []
         for item in brief.items:
             steps += compose.worked(self._derived.solution[item], style)
@@ -203,16 +205,15 @@ def _listed(lines: Sequence[Line]) -> Line:
     return joined(spans)
 
 
-def _name(derivation: Derivation, style: Style, has_text: bool) -> Line:
+def _name(derivation: Derivation, title: Line, wording: Wording, has_text: bool) -> Line:
     """The result's task, or else its heading, with its symbol unless the heading has maths of its own."""
-    title = line(derivation._title or str(derivation.name), style)
     head = derivation.steps[-1].head
     if derivation._meaning and not has_text:
-        return line(derivation._meaning, style)
+        return wording.line(derivation._meaning)
     if derivation._task:
-        return line(derivation._task, style)
+        return wording.line(derivation._task)
     if getattr(derivation._title, "key", "") == "model.title":
-        return line(head, style)  # a question needs no "Computing"
+        return wording.line(head)  # a question needs no "Computing"
     if is_name(head) and not any(isinstance(span, Maths) for span in title):
-        return joined((*title, " ", *line(head, style)))
+        return joined((*title, " ", *wording.line(head)))
     return title

@@ -6,6 +6,7 @@ All three stages run in the worker, since a derivation costs more to send to ano
 import threading
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Generic, TypeVar
 
 from symrel.core.errors import located
@@ -15,7 +16,7 @@ from symrel.render.style import Style
 from symrel.teaching.keys.answers import Answer
 from symrel.teaching.keys.citing.abridging import abridged
 from symrel.teaching.keys.citing.outline import NO_OUTLINE, Outline, outline_of
-from symrel.teaching.keys.citing.plan import Knowledge
+from symrel.teaching.keys.citing.plan import Edits, Knowledge
 from symrel.teaching.keys.citing.rounds import Job
 from symrel.teaching.keys.entry import Entry
 from symrel.teaching.keys.exercise import Derived, Exercise, blaming
@@ -25,6 +26,7 @@ from symrel.teaching.keys.sheet import Sheet
 from symrel.teaching.keys.variants import Pick
 
 Written = TypeVar("Written")
+Result = TypeVar("Result")
 
 # Each worker keeps the problems of the current run, so that it derives their general formulas once.
 _worker = threading.local()
@@ -54,23 +56,53 @@ class Printed(Generic[Written]):
     images: Mapping[str, bytes]
 
 
+@dataclass(eq=False)
+class _Variant:
+    """One of a task's jobs on its way through the stages."""
+
+    job: Job[Pick]
+    number: int
+    exercise: Exercise
+    own_pick: Pick
+
+    def run(self, stage: Callable[..., Result], *arguments: object) -> Result:
+        """Go through a stage. An error in it names this variant."""
+        with blaming(self.exercise.entry, self._described), reusing(self.exercise.shared):
+            return stage(*arguments)
+
+    @cached_property
+    def _described(self) -> str:
+        return self.exercise.described(self.own_pick, self.number)
+
+
 @turn()
 def perform(task: Task[Written]) -> list[Printed[Written]]:
-    """Take each of the task's variants through the three stages."""
-    printed = []
-    outline = NO_OUTLINE
-    for (_, pick, edits), variant in task.jobs:
-        exercise, own_pick = _exercise(task.run, task.entry, pick)
-        with blaming(exercise.entry, exercise.described(own_pick, variant)), reusing(exercise.shared):
-            derived = exercise.derive(own_pick)
-            if task.needs_outlines and (own := _outline(derived, task.style)) != outline:
-                outline = own  # equal ones stay one object, which is sent back once
-            derived = derived._replace(solution=abridged(derived.solution, edits, task.style))
-            problem = set_out(derived, task.style)
-            written = task.write(problem, variant)
-            answers = tuple(with_renaming(row, task.style) for part in problem.parts for row in part.answers)
-        printed.append(Printed(pick, written, answers, problem.unused_names, outline, problem.images()))
-    return printed
+    """Take the task's variants through each stage together, which is quicker than one by one through all."""
+    variants = [_Variant(job, number, *_exercise(task.run, task.entry, job.pick)) for job, number in task.jobs]
+    derived = {each: each.run(each.exercise.derive, each.own_pick) for each in variants}
+    outlines = {each: each.run(_outline, derived[each], task) for each in variants}
+    problems = {each: each.run(_set_out, derived[each], each.job.edits, task.style) for each in variants}
+    written = {each: each.run(task.write, problems[each], each.number) for each in variants}
+    alike = {outline: outline for outline in outlines.values()}  # equal ones become one object, which is sent once
+    return [
+        Printed(
+            each.job.pick,
+            written[each],
+            each.run(_answers, problem, task.style),
+            problem.unused_names,
+            alike[outlines[each]],
+            problem.images(),
+        )
+        for each, problem in problems.items()
+    ]
+
+
+def _set_out(derived: Derived, edits: Edits, style: Style) -> SetOut:
+    return set_out(derived._replace(solution=abridged(derived.solution, edits, style)), style)
+
+
+def _answers(problem: SetOut, style: Style) -> tuple[Answer, ...]:
+    return tuple(with_renaming(row, style) for part in problem.parts for row in part.answers)
 
 
 def knowledge(sheet: Sheet) -> Knowledge:
@@ -90,9 +122,11 @@ def _unpooled(entries: Iterable[Entry]) -> Iterator[Entry]:
         yield from _unpooled(entry.pool) if entry.pool else [entry]
 
 
-def _outline(derived: Derived, style: Style) -> Outline:
+def _outline(derived: Derived, task: Task[Written]) -> Outline:
+    if not task.needs_outlines:
+        return NO_OUTLINE
     exercise = derived.exercise
-    depths = {item: brief.depth or style.depth for brief in exercise.briefs for item in brief.items}
+    depths = {item: brief.depth or task.style.depth for brief in exercise.briefs for item in brief.items}
     return outline_of(derived.solution, [depths[item] for item in sorted(depths)], exercise.may_cite)
 
 

@@ -57,7 +57,7 @@ def statement(derived: Derived, values: Values, has_figure: bool) -> list[Elemen
         return paragraphs + compose.blocks(blocks, values.style)
     model = derived.whole._statement if exercise.has_model else ()
     data = _take(_visible(exercise, values), values)
-    return compose.blocks((*model, *data, *_conventions(exercise)), values.style)
+    return compose.blocks((*model, *data, *_conventions(exercise, values.setting.unit)), values.style)
 
 
 def _varied_model(derived: Derived, values: Values, has_figure: bool) -> tuple[Block, ...]:
@@ -92,7 +92,7 @@ def own_values(derived: Derived, brief: Brief, values: Values) -> list[Block]:
 
 def _take(symbols: Iterable[sp.Symbol], values: Values, key: str = "keys.take") -> list[Block]:
     """The values that have not been shown: without them the problem cannot be solved."""
-    given = values.reader.setting().given
+    given = values.reader.setting().given if values.shown else {}
     stated = values.shown | {symbol for each in values.shown & given.keys() for symbol in given[each].free_symbols}
     facts = [sp.Eq(each, values.as_stated(each), evaluate=False) for each in symbols if each not in stated]
     return [Text(key, values=tuple(facts))] if facts else []
@@ -109,11 +109,11 @@ def _visible(exercise: Exercise, values: Values) -> list[sp.Symbol]:
     return [symbol for symbol in symbols if any(formula.has(symbol) for formula in formulas)]
 
 
-def _conventions(exercise: Exercise) -> list[Block]:
+def _conventions(exercise: Exercise, unit: str | None) -> list[Block]:
     """The lecturer's assumptions, and the unit of time."""
     texts: list[Block] = []
     if exercise.assumed:
         texts.append(Text("keys.assume", relations=exercise.assumed))
-    if unit := exercise.problem.reader.setting().unit:
+    if unit:
         texts.append(Text(f"keys.unit.{unit}"))
     return texts
