@@ -178,18 +178,18 @@ def _surds(expr: sp.Basic) -> list[sp.Pow]:
 
 def _is_unreadable(constant: sp.Basic, tex: str, rounded: bool) -> bool:
     """Whether the decimal says more than this exact form. Numbers just put in, and integrals, are always shown."""
-    if constant.has(Form, sp.Integral, sp.Sum) or not constant.is_number:
+    if of_kind(constant, Form, sp.Integral, sp.Sum) or not constant.is_number:
         return False
-    if rounded or constant.has(sp.RootSum, sp.CRootOf):
+    if rounded or of_kind(constant, sp.RootSum, sp.CRootOf):
         return True
-    longest = max((numerals.length(number.p) for number in constant.atoms(sp.Rational)), default=0)
+    longest = max((numerals.length(number.p) for number in of_kind(constant, sp.Rational)), default=0)
     has_long_fraction = longest > _LONGEST_IN_FRACTION and ("/" in tex or r"\frac" in tex)
     return _has_unwieldy_surd(constant) or has_long_fraction or width(tex) > _LONGEST_CONSTANT
 
 
 def _has_unwieldy_surd(constant: sp.Basic) -> bool:
     """A root of a large number, or of a sum with another root in it."""
-    surds = {power for power in constant.atoms(sp.Pow) if power.exp.is_Rational and not power.exp.is_Integer}
+    surds = {power for power in of_kind(constant, sp.Pow) if power.exp.is_Rational and not power.exp.is_Integer}
     is_nested = any(surd.base.is_Add and surd.base.has(*(surds - {surd})) for surd in surds)
     return is_nested or any(surd.base.is_Integer and surd.base > _LARGEST_UNDER_ROOT for surd in surds)
 

@@ -7,6 +7,7 @@ from typing import Self
 
 import sympy as sp
 
+from symrel.core.contents import of_kind
 from symrel.core.figures import Figure, Gallery
 from symrel.core.forms import Held
 from symrel.core.prose import Block, Prose, Table, Text
@@ -171,21 +172,21 @@ def _concluded(chain: Chain, derivation: Derivation, printer: Printer) -> Chain:
     if derivation._conditions:
         conditions = r",\ ".join(printer.formula(on_the_safe_side(each, printer)) for each in derivation._conditions)
         links.append(Link("", rf"\text{{{printer.word('for')} }} {conditions}", close=True))
-    return replace(chain, links=tuple(links))
+    return Chain(chain.left, tuple(links), chain.number)
 
 
 def _with_unit(tex: str, derivation: Derivation, printer: Printer) -> str:
     """The result with its unit, if it is a finite number that has one and does not show it yet."""
     unit = derivation._setting.unit
-    is_bare = derivation.steps[-1].value is not None and r"\infty" not in tex and not derivation._answer.has(Unit)
-    if unit and derivation._dimension != 0 and is_bare:
+    is_finite = derivation.steps[-1].value is not None and r"\infty" not in tex
+    if unit and derivation._dimension != 0 and is_finite and not derivation._answer.has(Unit):
         return printer.with_unit(tex, Unit(unit) ** derivation._dimension)
     return tex
 
 
 def _is_short_and_exact(result: sp.Basic, link: Link) -> bool:
     """Whether a result shares its box with its decimal."""
-    return link.sign == "=" and not result.has(Held, sp.Integral, sp.Sum) and width(link.tex) < _LONGEST_REPEATED
+    return link.sign == "=" and not of_kind(result, Held, sp.Integral, sp.Sum) and width(link.tex) < _LONGEST_REPEATED
 
 
 def _follows(step: Step, previous: Step) -> bool:
@@ -296,12 +297,13 @@ class _Page:
         last = chain.links[-1].tex if chain.links else chain.left
         links = step_links(step, self.printer, last, self.rounded, exact)
         self.rounded = self.printer.rounded
-        self.chains[-1] = replace(chain, links=(*chain.links, *links))
+        self.chains[-1] = Chain(chain.left, (*chain.links, *links), chain.number)
 
     def _close(self) -> None:
         if self.chains:
             self.elements.append(Display(tuple(self.chains)))
-        self.elements += _blocks(self.prose, self.wording)
+        if self.prose:
+            self.elements += _blocks(self.prose, self.wording)
         self.chains = []
         self.prose = []
 

@@ -24,7 +24,7 @@ def is_only_tidied(step: Step, following: Step, printer: Printer) -> bool:
     if not all(map(_is_plain, (step, following))) or step.outro or step.value is not None or step.number is not None:
         return False
     decimals = printer.style.decimals
-    if of_kind(following.after, Terms, Factors) or _marks(step.after, decimals) != _marks(following.after, decimals):
+    if of_kind(following.after, Terms, Factors) or not _have_same_marks(step.after, following.after, decimals):
         return False
     return _sides(step.after) == _sides(following.after) and not is_only_a_decimal(following, printer)
 
@@ -38,7 +38,12 @@ def _sides(expr: sp.Basic) -> list[sp.Basic]:
     return [unhold(side) for side in (expr.args if isinstance(expr, sp.Rel) else (expr,))]
 
 
-def _marks(expr: sp.Basic, decimals: frozenset[sp.Rational]) -> Counter[object]:
+def _have_same_marks(first: sp.Basic, second: sp.Basic, decimals: frozenset[sp.Rational]) -> bool:
+    ones, others = (_marks(expr, decimals) for expr in (first, second))
+    return len(ones) == len(others) and Counter(ones) == Counter(others)
+
+
+def _marks(expr: sp.Basic, decimals: frozenset[sp.Rational]) -> list[object]:
     """The letters, functions, numbers and terms on the page."""
     marks: list[object] = []
     is_function = bool(symbols_in(expr))
@@ -54,7 +59,7 @@ def _marks(expr: sp.Basic, decimals: frozenset[sp.Rational]) -> Counter[object]:
             marks.append(node.func)
         elif node.is_Atom and not isinstance(node, Str):
             marks.append(node)
-    return Counter(marks)
+    return marks
 
 
 def _numerals(number: sp.Rational, decimals: frozenset[sp.Rational], in_function: bool) -> list[object]:

@@ -1,7 +1,8 @@
 """Sentences, users' prose and tables as lines of text and inline maths."""
 
 import re
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Hashable, Iterable, Iterator, Sequence
+from typing import NamedTuple
 
 from symrel.core.errors import located
 from symrel.core.prose import Prose, Table, Text
@@ -25,6 +26,15 @@ MATHS = re.compile(
 _SPACE = re.compile(r"[ \t\r\n]+")
 _WIDEST_INLINE = 0.62 * LINE
 _SURELY_NARROW = 40  # characters; a shorter formula need not be measured
+_MOST_REMEMBERED = 256
+
+
+class _Worded(NamedTuple):
+    text: Text  # kept, so that no other gets its `id`
+    spans: Line
+
+
+_worded: dict[Hashable, _Worded] = {}
 
 
 def line(item: object, style: Style) -> Line:
@@ -53,7 +63,7 @@ class Wording:
 
     def line(self, item: object) -> Line:
         """Anything that may be an argument of a `Text`."""
-        return joined(self._spans(item))
+        return self._sentence(item) if isinstance(item, Text) else joined(self._spans(item))
 
     def _spans(self, item: object) -> Iterator[Span]:
         if isinstance(item, Text):
@@ -71,9 +81,23 @@ class Wording:
         elif item is not None:
             yield Maths(self.printer.formula(item))
 
-    def _sentence(self, text: Text) -> list[Span]:
+    def _sentence(self, text: Text) -> Line:
+        """One that holds no fraction and is not cut short is worded once for all the variants of a problem."""
+        printer = self.printer
+        bound = printer.notation.bound_in.get(text, frozenset()) if printer.notation.bound_in else frozenset()
+        key = (id(text), bound, printer.circumstances())
+        if key in _worded:
+            return _worded[key].spans
+        fractions_before = len(printer.fractions)
+        spans = self._filled(text, bound)
+        if len(printer.fractions) == fractions_before and not printer.omitted:
+            if len(_worded) > _MOST_REMEMBERED:
+                _worded.clear()
+            _worded[key] = _Worded(text, spans)
+        return spans
+
+    def _filled(self, text: Text, bound: frozenset[str]) -> Line:
         values = arguments(text)
-        bound = self.printer.notation.bound_in.get(text, frozenset())
         spans: list[Span] = []
         with self.printer.state(bound=self.printer.bound | bound):
             for kind, part in template(text.key, self.lang, text.count):
@@ -83,7 +107,7 @@ class Wording:
                     spans.append(Maths(portable_maths(self.printer.notation.within(part))))
                 else:
                     spans.append(language(self.lang).tied(part))
-        return spans
+        return joined(spans)
 
     def _list(self, items: Sequence[object]) -> Iterator[Span]:
         shown = [self.line("…" if item is None else item) for item in self.printer.shortened(items)]

@@ -100,11 +100,15 @@ def _gap(previous: Element, element: Element) -> str:
     if isinstance(previous, Slot) and previous.content:
         previous = previous.content[-1]
     flows = isinstance(previous, Heading | Display) or isinstance(element, Display)
-    is_labelled = any(isinstance(side, Paragraph) and side.label for side in (previous, element))
-    gap = "\n" if flows and not is_labelled and not isinstance(element, Heading) else "\n\n"
-    if isinstance(previous, Heading | Grid | Pictures) and isinstance(element, Display):
+    stays_close = flows and not (isinstance(element, Heading) or _is_labelled(previous) or _is_labelled(element))
+    gap = "\n" if stays_close else "\n\n"
+    if isinstance(element, Display) and isinstance(previous, Heading | Grid | Pictures):
         gap += "\\vspace{-0.7\\baselineskip}\n"  # the empty line that TeX sets before the display
     return gap
+
+
+def _is_labelled(element: Element) -> bool:
+    return isinstance(element, Paragraph) and bool(element.label)
 
 
 def unbroken(content: str) -> str:

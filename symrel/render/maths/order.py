@@ -192,6 +192,8 @@ def is_negative(term: sp.Expr) -> bool:
     first = term.args[0] if term.is_Mul else term
     if isinstance(first, sp.Rational):  # SymPy would deduce all that follows from its sign
         return first.p < 0
+    if isinstance(first, sp.Float):
+        return bool(first.num < 0)
     return bool(first.is_Number and first.is_extended_negative)
 
 

@@ -61,7 +61,7 @@ class Printer(Analysis):
     def __init__(self, style: MathsStyle) -> None:
         super().__init__(style)
         self._parts: dict[Hashable, _Printed] = {}  # the lines of a chain share most of theirs
-        self._fractions: frozenset[sp.Rational] = frozenset()  # in all that it has printed
+        self.fractions: list[sp.Rational] = []  # in all that it has printed
 
     def show(self, expr: sp.Basic) -> str:
         if not expr.args or isinstance(expr, Held) or expr.is_Matrix or self.carried:
@@ -79,7 +79,7 @@ class Printer(Analysis):
         """One whole formula. Afterwards `rounded` says whether a number in it was rounded."""
         expr = expr if isinstance(expr, sp.Basic) else sp.sympify(expr, strict=True)
         fractions, is_general = _facts(expr)
-        self._fractions |= fractions
+        self.fractions += fractions
         # Values that are given as decimals do not make decimals of the fractions in a general formula.
         self.written = self.style.own_decimals if is_general else self.style.decimals
         if is_general and not any(map(self._may_be_decimal, fractions)):
@@ -102,7 +102,7 @@ class Printer(Analysis):
 
     def agrees_with(self, other: "Printer") -> bool:
         """Whether it would print just the same of what another has printed."""
-        fractions = other._fractions
+        fractions = frozenset(other.fractions)
         if self.style.own_decimals != other.style.own_decimals or self.notation.bound_in != other.notation.bound_in:
             return False
         return self.circumstances(fractions) == other.circumstances(fractions)

@@ -102,7 +102,7 @@ def _join_radicals(product: Product, radicals: list[sp.Pow]) -> None:
             bottom.append(sp.Integer(common))
             product.coefficient *= common
     if top:
-        product.above.append(Root(sp.Mul(*top) / sp.Mul(*bottom)))
+        product.above.append(Root(sp.Mul(*top, *(base**-1 for base in bottom))))
     elif bottom:
         product.below.append(Root(sp.Mul(*bottom)))
 
