@@ -97,7 +97,7 @@ def _sign(expr: sp.Expr, conditions: tuple[sp.Basic, ...]) -> int | None:
         return None if value is None else int(value > 0) - int(value < 0)
     if expr.has(Phi, Held):
         expr = plain(expr)
-    sign = _evident(expr)
+    sign = evident_sign(expr)
     if sign is not None:
         return sign
     gaps = _relevant_gaps(conditions, expr)
@@ -106,12 +106,12 @@ def _sign(expr: sp.Expr, conditions: tuple[sp.Basic, ...]) -> int | None:
         return sign
     for gap in gaps:
         ratio = expr / gap
-        sign = _evident(ratio) or _evident(sp.factor_terms(ratio))
+        sign = evident_sign(ratio) or evident_sign(sp.factor_terms(ratio))
         if sign:
             return sign
     for old, new in _free_of_conditions(gaps):
         expr = expr.xreplace({old: new})
-    sign = _evident(expr)
+    sign = evident_sign(expr)
     if sign is not None or sp.count_ops(expr) > _LARGEST_TO_FACTOR:
         return sign
     return _sign_by_factors(expr)
@@ -134,15 +134,18 @@ def _sign_by_factors(expr: sp.Expr) -> int | None:
         return 0
     sign = 1
     for factor in sp.Mul.make_args(product):
-        own = _evident(factor) or _sign_of_log(factor)
+        own = evident_sign(factor) or _sign_of_log(factor)
         if own is None:
             return None
         sign *= own
     return sign
 
 
-def _evident(expr: sp.Expr) -> int | None:
-    """The sign that SymPy's own assumptions give."""
+def evident_sign(expr: sp.Expr) -> int | None:
+    """The sign that SymPy's own assumptions give. It has those of a symbol already, but not of its multiples."""
+    factor, rest = expr.as_coeff_Mul()
+    if isinstance(factor, sp.Rational) and rest.is_Symbol and rest.is_positive:
+        return 1 if factor.p > 0 else -1
     if expr.is_zero:
         return 0
     if expr.is_extended_positive:
@@ -164,7 +167,7 @@ def _sign_of_log(expr: sp.Expr) -> int | None:
     sign, logarithm = combined.as_coeff_Mul()
     if not (isinstance(logarithm, sp.log) and exponent.is_odd):
         return None
-    inner = _evident(factored(logarithm.args[0] - 1))
+    inner = evident_sign(factored(logarithm.args[0] - 1))
     return inner and inner * int(sp.sign(sign))
 
 

@@ -154,16 +154,17 @@ def _named(expr: sp.Expr, numbers: Arithmetic) -> Compiled:
         if expr in point:
             return point[expr]
         oracles = point[SCOPE].oracles if SCOPE in point and numbers.precise else {}
-        if expr not in oracles and expr.func not in oracles:
+        is_whole = expr in oracles
+        oracle = oracles.get(expr if is_whole else expr.func)
+        if oracle is None:
             raise Undecided(f"no meaning for {expr}")
 
         def value_of(other: sp.Expr | int) -> Number:
             formula, values = point[SCOPE].resolve(sp.sympify(other, strict=True))
             return compiled(formula, numbers)(_converted(values, numbers) | point)
 
-        if expr in oracles:
-            return mp.convert(oracles[expr](value_of))
-        return mp.convert(oracles[expr.func](value_of, *(arg(point) for arg in args)))
+        arguments = [] if is_whole else [arg(point) for arg in args]
+        return mp.convert(oracle(value_of, *arguments))
 
     return value
 
@@ -219,6 +220,9 @@ def _multiply(expr: sp.Expr, numbers: Arithmetic) -> Compiled:
     if len(factors) == 2:
         first, second = factors
         return lambda point: first(point) * second(point)
+    if len(factors) == 3:
+        first, second, third = factors
+        return lambda point: first(point) * second(point) * third(point)
     return lambda point: math.prod([factor(point) for factor in factors])
 
 

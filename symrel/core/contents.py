@@ -34,7 +34,15 @@ def outermost(expr: sp.Basic, kind: type[Kind]) -> list[Kind]:
 @lru_cache(maxsize=4096)
 def symbols_in(expr: sp.Basic) -> frozenset[sp.Symbol]:
     """`expr.free_symbols`, which SymPy works out anew each time."""
-    return frozenset(expr.free_symbols) if of_kind(expr, sp.Symbol) else frozenset()
+    symbols = frozenset(of_kind(expr, sp.Symbol))
+    by_class, _ = _contents(expr)
+    return frozenset(expr.free_symbols) if symbols and any(map(_may_bind, by_class)) else symbols
+
+
+@lru_cache(maxsize=1024)
+def _may_bind(kind: type) -> bool:
+    """Whether the class has its own idea of which symbols are free, as that of integrals does."""
+    return any("free_symbols" in vars(base) for base in kind.__mro__ if base not in (sp.Basic, sp.Symbol))
 
 
 def is_costly(expr: sp.Basic) -> bool:

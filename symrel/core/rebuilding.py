@@ -169,7 +169,7 @@ def _put(expr: sp.Basic, pairs: tuple[tuple[sp.Expr, sp.Expr | int], ...]) -> sp
             return values[node]
         if node.args and id(node) not in seen:
             bound = _bound(node)
-            if any(each in values for each in bound):
+            if bound and any(each in values for each in bound):
                 seen[id(node)] = _put_around(node, bound, values)
             else:
                 seen[id(node)] = _remade(node, [visit(arg) for arg in node.args])
@@ -179,6 +179,8 @@ def _put(expr: sp.Basic, pairs: tuple[tuple[sp.Expr, sp.Expr | int], ...]) -> sp
 
 
 def _bound(node: sp.Basic) -> tuple[sp.Expr, ...]:
+    if type(node) in (sp.Add, sp.Mul, sp.Pow):
+        return ()
     if isinstance(node, Operation):
         return (node.variable,) if node.signature.variable else ()
     if isinstance(node, Bracket | sp.Limit | OverRoots):

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import sympy as sp
 
+from symrel.calculus.signs import evident_sign
 from symrel.core import limits
 from symrel.core.errors import InputError, located, place_of, unknown
 from symrel.core.rebuilding import put
@@ -212,9 +213,9 @@ class _Reading:
         rate = entry.formula
         if self.discrete:
             self.reader.probability(entry.source, f"the entry for {arrow}")
-        elif self._given(rate).is_negative:
+        elif evident_sign(self._given(rate)) == -1:
             raise InputError(f"the rate of {arrow} is negative: {self._shown(rate)}", entry.source)
-        elif not rate.is_nonnegative:
+        elif evident_sign(rate) != 1 and not rate.is_nonnegative:
             doubtful = sp.Mul(*(factor for factor in sp.Mul.make_args(rate) if not factor.is_positive))
             with located(entry.source):
                 self.reader.assume(doubtful >= 0)

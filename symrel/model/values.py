@@ -45,7 +45,7 @@ def put_values(work: Work, name: sp.Expr, values: Values, earlier: Meanings | No
     conditions = [put(condition, values) for condition in work.conditions]
     if used:
         with_values = at_values(whole, used)
-        if with_values.has(sp.nan, sp.zoo) or roots_meet(with_values):
+        if of_kind(with_values, type(sp.nan), type(sp.zoo)) or roots_meet(with_values):
             raise NeedsValues("the formula divides by zero at these values")
         work.say(listing(used))
         meanings = {abbreviation: work.result(abbreviation) for abbreviation in _abbreviations(work, formula)}
@@ -152,7 +152,7 @@ def _write(work: Work, name: sp.Expr, values: Values, meanings: Meanings) -> Non
     if result == formula == work.known(name) and not of_kind(formula, Name, AppliedUndef):
         return
     steadier = steadied(work, formula, meanings)
-    shown = size(formula) <= _LARGEST_SHOWN and not formula.is_Symbol and not formula.has(sp.Piecewise)
+    shown = size(formula) <= _LARGEST_SHOWN and not formula.is_Symbol and not of_kind(formula, sp.Piecewise)
     try:
         if steadier is None:
             work.claim("put_values", name, put_held(formula, values) if shown else result, minor=True)

@@ -36,6 +36,7 @@ class Memo(Generic[Key, Value]):
 
 
 _MET = Memo[Hashable, None]()
+_NOT_REAL = [type(constant) for constant in (sp.I, sp.nan, sp.zoo)]
 _ABBREVIATIONS = Memo[sp.Expr | None, None]()
 
 
@@ -351,7 +352,7 @@ class Work:
         last = self.steps[-1].after
         is_in_doubt = any(step.check == "unchecked" for step in walk(tuple(self.steps)))
         lacks_decimal = self.steps[-1].value is None and not symbols_in(last)
-        is_suspect = not isinstance(last, Sets) and (is_in_doubt or lacks_decimal or last.has(sp.I, sp.nan, sp.zoo))
+        is_suspect = not isinstance(last, Sets) and (is_in_doubt or lacks_decimal or bool(of_kind(last, *_NOT_REAL)))
         if is_suspect and has_no_real_value(self._last_scope.resolve(last), self.checker):
             raise CheckError(f"the result {name} is no real number: {str(last)[:300]}")
         if sp.false in self.conditions:

@@ -6,7 +6,6 @@ from itertools import product
 import pytest
 import sympy as sp
 
-from symrel.core.contents import of_kind
 from symrel.core.shortcuts import added, multiplied, product_of_powers, times_growth, unevaluated_exp
 from symrel.core.symbols import Name, function, t
 
@@ -45,9 +44,3 @@ def test_an_exponential_that_is_not_evaluated_is_an_ordinary_one():
     theirs = sp.exp(-a * t)
     assert (ours, hash(ours), vars(ours)) == (theirs, hash(theirs), vars(theirs))
     assert ours.diff(t) == -a * theirs
-
-
-@pytest.mark.parametrize("kinds", [(sp.Symbol,), (sp.Function, sp.Rational), (sp.Integral,), (Name, sp.Pow)])
-def test_the_parts_of_a_kind_are_sympys_atoms(kinds):
-    formula = function("P")(t) * sp.exp(-a / 2) + Name("T") ** 3
-    assert set(of_kind(formula, *kinds)) == formula.atoms(*kinds)

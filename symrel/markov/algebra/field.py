@@ -210,8 +210,13 @@ class Field:
             point = [fmpq(0), fmpq(0), *(_value(atom, values) for atom in self.atoms)]
         except (Undecided, OverflowError):
             return None
-        formulas = map(self, self._formulas)
-        return point if all(formula.top(*point) * formula.bottom(*point) >= 0 for formula in formulas) else None
+        return point if all(polynomial(*point) >= 0 for polynomial in self._nonnegative) else None
+
+    @cached_property
+    def _nonnegative(self) -> list[fmpq_mpoly]:
+        """Polynomials with the signs of the formulas, but for those that can have no other sign anyway."""
+        products = (formula.top * formula.bottom for formula in map(self, self._formulas))
+        return [each for each in products if not self._atoms_are_nonnegative or min(each.coeffs(), default=0) < 0]
 
     def has_common_root(self, polynomials: Sequence[fmpq_mpoly]) -> bool:
         """Whether polynomials in s that are coprime here share a root after all, since the atoms are related."""

@@ -15,7 +15,7 @@ from symrel.calculus.signs import Facts
 from symrel.checker.checker import Checker
 from symrel.core.forms import Leading, Terms
 from symrel.core.prose import Text
-from symrel.core.rebuilding import put
+from symrel.core.rebuilding import put, unhold
 from symrel.core.step import Step
 from symrel.core.symbols import Standing
 from symrel.lifetime.names import moment_name
@@ -85,7 +85,7 @@ def note_leading_term(rates: Rates, name: sp.Expr, work: Work, values: Values) -
     rule = _leading(rates, name, formula)
     if rule is None or not isinstance(rule.after, sp.Expr):
         return
-    error = _error(put(rule.after, values), put(formula, values))
+    error = _error(unhold(put(rule.after, values)), put(formula, values))
     if error is not None:
         slow = _distinct(rates.failures)
         if not isinstance(rule.after, Terms):  # a probability near 1 would only repeat its nines

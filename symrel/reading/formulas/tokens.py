@@ -25,6 +25,7 @@ _NAME = rf"(?:[{_LETTERS}][0-9]*|[^\W\d_{_LETTERS}][^\W_{_LETTERS}]*)(?:_\{{\w+\
 _GLUED = r"(?:ln|sqrt)(?=[0-9])"  # ln2
 _TIMES = r"(?:(?<=[0-9])|(?<=[0-9] ))[xX](?= ?10 ?\^)"  # 2.5x10^-3
 _TOKEN = rf"(?P<number>{NUMBER})|(?P<times>{_TIMES})|(?P<name>{_GLUED}|{_NAME})|(?P<sign>\*\*|[<>=!]=|&&|\|\||\S)"
+_PLAIN_TOKEN = re.compile(_TOKEN)
 _SAME = {"**": "^", "==": "=", "&&": "&", "||": "|", "∩": "&", "∪": "∨"}
 
 
@@ -32,8 +33,8 @@ def plain_tokens(text: str, words: Iterable[str] = ()) -> list[Token]:
     """`words` are names to be taken whole whatever they hold, such as `P_left track`."""
     longest_first = sorted(words, key=len, reverse=True)
     whole = "|".join(re.escape(word) for word in longest_first if word in text)
-    pattern = rf"(?P<word>{whole})(?!\w)|{_TOKEN}" if whole else _TOKEN
-    return [_token(match) for match in re.finditer(pattern, text)]
+    pattern = re.compile(rf"(?P<word>{whole})(?!\w)|{_TOKEN}") if whole else _PLAIN_TOKEN
+    return [_token(match) for match in pattern.finditer(text)]
 
 
 def _token(match: re.Match[str]) -> Token:
