@@ -13,7 +13,7 @@ from symrel.checker.arithmetic import Number
 from symrel.checker.evaluate import NotReal, ZeroDivisor, evaluate
 from symrel.core.contents import is_costly, of_kind
 from symrel.core.errors import Undecided
-from symrel.core.forms import Factors, Held, Terms, is_normal_tail
+from symrel.core.forms import Bracket, Factors, Held, Terms, is_normal_tail
 from symrel.core.symbols import Name
 from symrel.core.turns import precision
 
@@ -173,6 +173,9 @@ def _exposure(expr: sp.Expr, point: Point, digits: int) -> tuple[Number, Number]
     if isinstance(expr, sp.Derivative):  # a difference of two values
         _, size = _exposure(expr.expr, point, digits)
         return value, abs(value) + size / (abs(evaluate(expr.variables[0], point, digits)) or 1)
+    if isinstance(expr, Bracket):  # likewise
+        body, x, low, _ = expr.args
+        return value, abs(value) + abs(evaluate(sp.Limit(body, x, low, "+"), point, digits))
     if isinstance(expr, sp.Limit) and not value and not expr.args[2].is_infinite:
         return value, _on_the_way(expr, point, digits)
     return value, abs(value)

@@ -1,12 +1,14 @@
 """Where digits cancel or a side is not real, a true step is confirmed and a false one refuted."""
 
+import math
+
 import pytest
 import sympy as sp
-from scipy import stats
+from scipy import integrate, stats
 
 import symrel as sr
 from symrel.checker.checker import Checker, Refuted
-from symrel.core.forms import Terms
+from symrel.core.forms import Bracket, Terms
 from symrel.core.step import walk
 
 a, b = sp.symbols("a b", positive=True)
@@ -25,6 +27,11 @@ ONE_UNIT = {"data": [4], "family": "exponential", "plan": {"type": "II", "n": 1}
             "hazard(5)",
             0.1 + stats.norm.pdf(5, 10, 2) / stats.norm.sf(5, 10, 2),
         ),
+        (
+            {"lifetime": {"hazard": "2 + exp(-t/4)"}},
+            "mrl(1)",
+            integrate.quad(lambda x: math.exp(-2 * x + 4 * math.exp(-1 / 4) * math.expm1(-x / 4)), 0, 40)[0],
+        ),
     ],
 )
 def test_every_step_is_checked(problem, item, value):
@@ -40,6 +47,14 @@ def test_a_tiny_value_is_not_lost_in_rounding_noise():
     assert Checker().equal(Terms(noise, sp.exp(-345)), sp.exp(-345)) == "numeric"
     with pytest.raises(Refuted):
         Checker().equal(Terms(noise, sp.exp(-345)), 2 * sp.exp(-345))
+
+
+def test_a_bracket_whose_ends_cancel_refutes_nothing():
+    end = sp.exp(-5000 * a)
+    area = sp.Integral(sp.exp(b), (b, 0, end)) / end
+    assert Checker().equal(area, Bracket(sp.exp(b), b, 0, end) / end) == "numeric"
+    with pytest.raises(Refuted):
+        Checker().equal(sp.Integral(sp.exp(b), (b, 0, a)), Bracket(sp.exp(2 * b), b, 0, a))
 
 
 def test_a_real_side_is_not_a_complex_one():
