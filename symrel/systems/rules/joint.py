@@ -61,7 +61,8 @@ def derive_jointly(work: Work, split: Split) -> None:
         powers.append({each: letter**j for j, each in names.items()})
         later |= {each: work.result(each) for each in names.values()}
     work.say(Text("causes.powers_replaced"))
-    witness = JointTerms(page.evidence, _INDEPENDENT, [each for each in powers if each])
+    of_members = {member: letter for cause, letter in letters.items() for member in cause.among(split.written)}
+    witness = JointTerms(page.evidence, _INDEPENDENT, [each for each in powers if each], of_members)
     work.claim("joint_terms", name, sp.Add(*terms), witness=witness)
     insert(work, later)
 

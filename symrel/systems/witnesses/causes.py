@@ -128,8 +128,11 @@ class JointTerms:
     evidence: Evidence
     independent: sp.Expr  # the name of the structure's probability in that case
     powers: Sequence[Mapping[sp.Expr, sp.Expr]]  # for each group
+    letters: Mapping[str, sp.Expr]  # for each member, the letter for the probability that it works
 
     def __call__(self, step: Step, checker: Checker) -> Check:
+        if any(self.evidence.probability(part) != self.evidence.value(letter) for part, letter in self.letters.items()):
+            raise Refuted("a group's letter is not the probability that one of its members works")
         formula = unhold(sides(step)[1])
         for powers in self.powers:
             letters = sp.Tuple(*powers.values()).free_symbols

@@ -10,6 +10,7 @@ import symrel.systems
 from symrel.checker.checker import Checker
 from symrel.core.errors import CheckError
 from symrel.core.forms import Sets
+from symrel.systems.rules import joint
 from tests.checker.corruption import assert_corruptions_are_caught
 from tests.systems.brute import grid, solved
 
@@ -94,3 +95,16 @@ def test_wrong_lists_of_sets_are_caught(system, kind):
     for wrong in (rest, [first[1:], *rest], [[*first, spare], *rest], [first, [*first, spare], *rest]):
         with pytest.raises(CheckError):
             Checker().verify(replace(step, after=Sets.of(wrong)))
+
+
+def test_a_groups_letter_must_be_the_chance_that_a_member_works(monkeypatch):
+    page_of = joint._page
+    monkeypatch.setattr(
+        joint,
+        "_page",
+        lambda work, split, letters: page_of(work, split, {cause: 2 * z for cause, z in letters.items()}),
+    )
+    with pytest.raises(CheckError, match="joint_terms"):
+        solved(
+            "Q", fault_tree="atleast(2, a, b, c)", each=0.02, common_cause=[{"members": list("abc"), "mgl": [0.1, 0.4]}]
+        )
