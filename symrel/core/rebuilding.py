@@ -58,17 +58,17 @@ def rebuild(expr: sp.Expr, rules: Mapping[type, Builder]) -> sp.Expr: ...
 def rebuild(expr: sp.Basic, rules: Mapping[type, Builder]) -> sp.Basic: ...
 def rebuild(expr: sp.Basic, rules: Mapping[type, Builder]) -> sp.Basic:
     """Replace, from the leaves up, each node whose type is in `rules` by that rule applied to its arguments."""
-    seen: dict[int, sp.Basic] = {}
+    return _rebuilt(expr, rules, seen={})
 
-    def visit(node: sp.Basic) -> sp.Basic:
-        if not node.args:
-            return node
-        if id(node) not in seen:
-            args = [visit(arg) for arg in node.args]
-            seen[id(node)] = rules[type(node)](*args) if type(node) in rules else _remade(node, args)
-        return seen[id(node)]
 
-    return visit(expr)
+def _rebuilt(node: sp.Basic, rules: Mapping[type, Builder], seen: dict[int, sp.Basic]) -> sp.Basic:
+    own = node.args
+    if not own:
+        return node
+    if id(node) not in seen:
+        args = [_rebuilt(arg, rules, seen) for arg in own]
+        seen[id(node)] = rules[type(node)](*args) if type(node) in rules else _remade(node, args)
+    return seen[id(node)]
 
 
 def _sum(*terms: sp.Expr) -> sp.Expr:
@@ -161,21 +161,19 @@ def put(expr: sp.Basic, values: Mapping[Old, sp.Expr | int]) -> sp.Basic:
 
 @lru_cache(maxsize=512)
 def _put(expr: sp.Basic, pairs: tuple[tuple[sp.Expr, sp.Expr | int], ...]) -> sp.Basic:
-    values = {old: sp.sympify(new, strict=True) for old, new in pairs}
-    seen: dict[int, sp.Basic] = {}
+    return _with_values(expr, {old: sp.sympify(new, strict=True) for old, new in pairs}, seen={})
 
-    def visit(node: sp.Basic) -> sp.Basic:
-        if isinstance(node, sp.Expr) and node in values:
-            return values[node]
-        if node.args and id(node) not in seen:
-            bound = _bound(node)
-            if bound and any(each in values for each in bound):
-                seen[id(node)] = _put_around(node, bound, values)
-            else:
-                seen[id(node)] = _remade(node, [visit(arg) for arg in node.args])
-        return seen.get(id(node), node)
 
-    return visit(expr)
+def _with_values(node: sp.Basic, values: Mapping[sp.Expr, sp.Expr], seen: dict[int, sp.Basic]) -> sp.Basic:
+    if isinstance(node, sp.Expr) and node in values:
+        return values[node]
+    if node.args and id(node) not in seen:
+        bound = _bound(node)
+        if bound and any(each in values for each in bound):
+            seen[id(node)] = _put_around(node, bound, values)
+        else:
+            seen[id(node)] = _remade(node, [_with_values(arg, values, seen) for arg in node.args])
+    return seen.get(id(node), node)
 
 
 def _bound(node: sp.Basic) -> tuple[sp.Expr, ...]:

@@ -110,6 +110,9 @@ class Wording:
         return joined(spans)
 
     def _list(self, items: Sequence[object]) -> Iterator[Span]:
+        if len(items) == 1 and items[0] is not None:
+            yield from self._spans(items[0])
+            return
         shown = [self.line("…" if item is None else item) for item in self.printer.shortened(items)]
         has_commas = any(isinstance(span, Maths) and has_decimal_comma(span.tex) for item in shown for span in item)
         separator = "; " if has_commas else ", "

@@ -1,6 +1,7 @@
 """The two back ends: a scene as TikZ and as SVG."""
 
 from collections.abc import Callable
+from functools import lru_cache
 from html import escape
 
 from symrel.render.figures.geometry import Cubic
@@ -13,6 +14,7 @@ _SVG_ZOOM = 1.1  # to match the text of a page in a browser
 _WORDS_A_LINE = 6
 
 
+@lru_cache(maxsize=4096)  # a plot's frame repeats a few coordinates, and the next plot has them again
 def _number(value: float) -> str:
     return f"{round(value, 2) + 0:g}"  # adding 0 turns -0 into 0
 

@@ -24,6 +24,7 @@ _LAST_STORED_DIGIT = Decimal("1e-15")
 _LONGEST_EXACT = 2000
 _LARGEST_TYPED_EXPONENT = 299
 _ROUNDING_ERROR = Decimal("0.51")  # in units of the last printed digit, with a little to spare
+_UPWARDS = Context(prec=2, rounding="ROUND_UP")
 _SIGNS = ("nonnegative", "negative", "nonpositive", "real")
 
 
@@ -126,7 +127,7 @@ def _usual_tolerance(derivation: Derivation, number: str | None, digits: int) ->
             printed = exact_gap  # the key prints 1 - gap
         usual *= min(Decimal(1), 10 * gap / size)
     last_digit = Decimal(1).scaleb(int(numerals.rounded(printed, digits).as_tuple().exponent))
-    return Context(prec=2, rounding="ROUND_UP").plus(max(usual, last_digit / size * _ROUNDING_ERROR))
+    return _UPWARDS.plus(max(usual, last_digit / size * _ROUNDING_ERROR))
 
 
 def _gap(result: sp.Basic, rounded_gap: Decimal) -> Decimal:

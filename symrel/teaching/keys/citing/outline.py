@@ -150,7 +150,7 @@ def _passage(part: int, whole: Sequence[Step], depth: str) -> Passage:
         opens_case=any(_opens_case(block) for step in whole for block in prose_before(step)),
         speaks_of_model=any(map(_is_about_model, prose)),
         defines=frozenset(name_of(each) for each in defined if is_name(each)),
-        mentions=names_in(*heads, *sides, *in_prose),
+        mentions=names_in(*{*heads, *sides, *in_prose}),
         explains=frozenset(() if depth == "answers" else explains),
     )
 
