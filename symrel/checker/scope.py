@@ -138,8 +138,7 @@ def _logarithms(expr: sp.Basic, meanings: Mapping[sp.Expr, sp.Basic]) -> dict[sp
 
 def _is_better(known: sp.Basic, than: sp.Basic) -> bool:
     """Whether a name should keep the formula that it has."""
-    is_dearer = bool(of_kind(than, Name, AppliedUndef, sp.Integral)) and _effort(than) > _effort(known)
-    return is_dearer or bool(of_kind(known, Samples))
+    return _effort(than) > _effort(known) or bool(of_kind(known, Samples))
 
 
 def _effort(formula: sp.Basic) -> tuple[bool, bool]:

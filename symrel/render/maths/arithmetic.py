@@ -11,7 +11,7 @@ from symrel.core.symbols import Name, Standing, Unit
 from symrel.render.catalogue import entry, language
 from symrel.render.maths import order
 from symrel.render.maths.names import braced
-from symrel.render.maths.numbers import Numbers
+from symrel.render.maths.numbers import SMALL_INTEGER, Numbers
 from symrel.render.maths.order import Place, Root
 from symrel.render.maths.products import (
     Product,
@@ -95,6 +95,13 @@ class Arithmetic(Numbers):
 
     def _place(self, factor: sp.Expr) -> Place:
         return order.place(factor, self.variables)
+
+    def _Number(self, number: sp.Number) -> str:
+        """A product with no factor but its coefficient."""
+        if isinstance(number, sp.Integer) and abs(number.p) < SMALL_INTEGER:
+            return str(number.p)
+        product = take_apart(number)
+        return ("-" if product.negative else "") + self._quotient(product)
 
     def _Mul(self, expr: sp.Expr) -> str:
         units = [factor for factor in expr.args if self._place(factor) == Place.UNIT] if expr.is_Mul else []

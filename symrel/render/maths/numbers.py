@@ -13,7 +13,7 @@ from symrel.render.maths.products import (
 )
 from symrel.render.maths.quotients import value_of_quotient
 
-_SMALL_INTEGER = 10**6  # below this, a whole number is always written out
+SMALL_INTEGER = 10**6  # below this, a whole number is always written out
 _SHORT_DECIMAL = 6  # digits, up to which a problem in decimals has no fraction that could be one
 _STRUCTURAL = (sp.Rational(1, 2), sp.Rational(1, 4))  # these mostly come from algebra, not from the user's decimals
 
@@ -39,7 +39,7 @@ class Numbers(BasePrinter):
         if not isinstance(number, sp.Rational):
             return self.show(number)
         is_whole = number.q == 1
-        if is_whole and number.p < _SMALL_INTEGER:
+        if is_whole and number.p < SMALL_INTEGER:
             return str(number.p)
         exact = numerals.terminating(number.p, number.q)
         if exact is not None and self._reads_as_decimal(number, exact):
@@ -66,19 +66,6 @@ class Numbers(BasePrinter):
     def _is_structural(self, number: sp.Rational) -> bool:
         """Whether it is a half or a quarter that is taken to come from algebra."""
         return number in _STRUCTURAL and not (self.style.in_decimals and self.written and number.q == 4)
-
-    def _Number(self, number: sp.Number) -> str:
-        if isinstance(number, sp.Integer) and abs(number.p) < _SMALL_INTEGER:
-            return str(number.p)
-        is_negative = order.is_negative(number)
-        top, bottom = self._coefficient(Product(is_negative, -number if is_negative else number, above=[], below=[]))
-        if bottom == "1":
-            size = top
-        elif self.small and r"\cdot" not in top + bottom:
-            size = f"{top}/{bottom}"
-        else:
-            size = rf"\frac{{{top}}}{{{bottom}}}"
-        return "-" + size if is_negative else size
 
     def _Infinity(self, _: sp.Expr) -> str:
         return r"\infty"
